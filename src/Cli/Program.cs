@@ -1,0 +1,32 @@
+using System.CommandLine;
+using EdgeFeedback.Node;
+
+namespace EdgeFeedback.Cli;
+
+internal static class Program
+{
+    public static int Run(string[] args, TextWriter output, TextWriter error) =>
+        CommandHost.Run(CreateRoot(), args.Length == 0 ? ["--help"] : args, output, error);
+
+    public static Command CreateRoot()
+    {
+        Command root = ExampleHelp.Command(
+            "edgefeedback",
+            "Share licensed spectrum on a few bits of feedback.",
+            "edgefeedback demo",
+            "edgefeedback design --help");
+        root.Add(new VersionOption());
+
+        // Design and look.
+
+        // Test without radios.
+
+        // Run on hardware.
+
+        // Measure.
+
+        return root;
+    }
+
+    private static int Main(string[] args) => Run(args, Console.Out, Console.Error);
+}

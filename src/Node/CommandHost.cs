@@ -1,0 +1,45 @@
+using System.CommandLine;
+using System.CommandLine.Invocation;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Node;
+
+/// <summary>Runs a command line, and turns each failure into one line and an exit status. Both programs start here.</summary>
+internal static class CommandHost
+{
+    public const int Success = 0;
+    public const int Failed = 1;
+    public const int BadInput = 2;
+    public const int Interrupted = 130;
+
+    /// <summary>Commands write to <c>InvocationConfiguration.Output</c> and <c>.Error</c>, so that tests can capture both.</summary>
+    public static int Run(Command root, string[] args, TextWriter output, TextWriter error)
+    {
+        try
+        {
+            ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            if (parsed.Action is ParseErrorAction)
+            {
+                throw new BadInputException(UsageErrors.Describe(parsed));
+            }
+
+            return parsed.Invoke(new InvocationConfiguration
+            {
+                Output = output,
+                Error = error,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            });
+        }
+        catch (OperationCanceledException)
+        {
+            error.WriteLine("Interrupted.");
+            return Interrupted;
+        }
+        catch (Exception failure)
+        {
+            error.WriteLine($"error: {failure.Message.ReplaceLineEndings(" ")}");
+            return failure is BadInputException ? BadInput : Failed;
+        }
+    }
+}

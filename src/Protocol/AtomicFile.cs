@@ -1,0 +1,96 @@
+namespace EdgeFeedback.Protocol;
+
+/// <summary>Replaces a file so that a kill, a power cut or a full disk leaves the old content or the new, whole.</summary>
+internal static class AtomicFile
+{
+    /// <exception cref="BadInputException">The path cannot name a writable file.</exception>
+    /// <exception cref="IOException">The write failed, and the old file stands.</exception>
+    public static void Write(string path, ReadOnlySpan<byte> content)
+    {
+        string target = Resolve(path);
+        try
+        {
+            if (IsStream(path, target))
+            {
+                using var stream = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+                stream.Write(content);
+            }
+            else
+            {
+                Replace(target, content);
+            }
+        }
+        catch (UnauthorizedAccessException error)
+        {
+            throw new BadInputException($"Cannot write {path}: permission denied. Choose another place.", error);
+        }
+        catch (IOException error)
+        {
+            throw new IOException($"Cannot write {path}: {error.Message}", error);
+        }
+    }
+
+    /// <summary>Refuses a path that cannot name a file. Call it before long work, so that the work is not lost.</summary>
+    public static void CheckTarget(string path) => Resolve(path);
+
+    /// <summary>Deletes the halves that killed writers of <paramref name="path"/> left beside it.</summary>
+    public static void RemoveLeftovers(string path)
+    {
+        string target = Resolve(path);
+        foreach (string leftover in Directory.GetFiles(Path.GetDirectoryName(target)!, $".{Path.GetFileName(target)}.*.tmp"))
+        {
+            File.Delete(leftover);
+        }
+    }
+
+    private static void Replace(string target, ReadOnlySpan<byte> content)
+    {
+        string folder = Path.GetDirectoryName(target)!;
+        string temporary = Path.Combine(folder, $".{Path.GetFileName(target)}.{Guid.NewGuid():N}.tmp");
+        var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0);
+        try
+        {
+            using (stream)
+            {
+                stream.Write(content);
+                stream.Flush(flushToDisk: true);
+            }
+
+            if (!OperatingSystem.IsWindows() && File.Exists(target))
+            {
+                File.SetUnixFileMode(temporary, File.GetUnixFileMode(target));
+            }
+
+            File.Move(temporary, target, overwrite: true);
+        }
+        finally
+        {
+            File.Delete(temporary);
+        }
+
+        // The new name survives a power cut only once its folder is on disk.
+        if (OperatingSystem.IsLinux() && Libc.Open(folder, Libc.CloseOnExec) is >= 0 and var descriptor)
+        {
+            _ = Libc.Fsync(descriptor);
+            _ = Libc.Close(descriptor);
+        }
+    }
+
+    // Renaming over /dev/null or /dev/stdout would replace the device itself.
+    private static bool IsStream(string path, string target) =>
+        Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" || Path.GetDirectoryName(target) is "/dev";
+
+    private static string Resolve(string path)
+    {
+        if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path))
+        {
+            throw new BadInputException($"Cannot write '{path}': give the name of a file, not of a folder.");
+        }
+
+        var file = new FileInfo(path);
+        string target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        return Directory.Exists(Path.GetDirectoryName(target))
+            ? target
+            : throw new BadInputException($"Cannot write {path}: its folder does not exist. Create it first.");
+    }
+}

@@ -1,0 +1,97 @@
+using System.Runtime.InteropServices;
+using static EdgeFeedback.Protocol.PackedMap;
+
+namespace EdgeFeedback.Protocol;
+
+/// <summary>Reads the MessagePack body that <see cref="CodebookBodyWriter"/> writes.</summary>
+internal static class CodebookBodyReader
+{
+    public static Codebook Read(ReadOnlyMemory<byte> body)
+    {
+        var root = new PackedMap(body);
+        int[] bits = root.Get("bits", ArrayOf(Integer, DesignProblem.MaxBands));
+        int count = bits.Length;
+        float[][] levels = PerBand(root, "levels_mw", ArrayOf(Single, 1 << DesignProblem.MaxJointBits), count);
+        double[] mu = PerBand(root, "mu", Number, count);
+        var bands = new CodebookBand[count];
+        for (int band = 0; band < count; band++)
+        {
+            bands[band] = new CodebookBand(ImmutableCollectionsMarshal.AsImmutableArray(levels[band]), mu[band]);
+        }
+
+        PackedMap predicted = root.Map("predicted");
+        var codebook = new Codebook(
+            ReadProblem(root.Map("problem"), Names.Parse<IndexKind>(root.Get("index", Text), "index"), bits),
+            [.. bands],
+            root.Get("lambda", Number),
+            new Performance(predicted.Get("nats", Number), predicted.Get("power_mw", Number),
+                [.. PerBand(predicted, "interference_mw", Number, count)]),
+            predicted.Get("full_csi_nats", Number),
+            predicted.Get("constant_nats", Number));
+
+        return codebook.SafeMw.AsSpan().SequenceEqual(PerBand(root, "safe_mw", Single, count))
+            ? codebook
+            : throw new BadInputException("safe_mw must be each band's lowest level.");
+    }
+
+    private static DesignProblem ReadProblem(PackedMap map, IndexKind index, int[] bits)
+    {
+        int count = bits.Length;
+        double[] interferenceDbm = PerBand(map, "interference_dbm", Number, count);
+        double[] noiseDbm = PerBand(map, "noise_dbm", Number, count);
+        string[] g0 = PerBand(map, "g0", Text, count);
+        string[] g1 = PerBand(map, "g1", Text, count);
+        double[] g0MeanDb = PerBand(map, "g0_mean_db", Number, count);
+        double[] g1MeanDb = PerBand(map, "g1_mean_db", Number, count);
+        double?[] primaryDbm = map.Has("primary_dbm") ? PerBand(map, "primary_dbm", NumberOrNil, count) : new double?[count];
+        var bands = new BandProblem[count];
+        for (int band = 0; band < count; band++)
+        {
+            bands[band] = new BandProblem
+            {
+                Bits = bits[band],
+                InterferenceDbm = interferenceDbm[band],
+                NoiseDbm = noiseDbm[band],
+                G0 = Fading.Parse(g0[band]),
+                G1 = Fading.Parse(g1[band]),
+                G0MeanDb = g0MeanDb[band],
+                G1MeanDb = g1MeanDb[band],
+                PrimaryDbm = primaryDbm[band],
+            };
+        }
+
+        return new DesignProblem
+        {
+            PowerDbm = map.Get("power_dbm", Number),
+            Bands = [.. bands],
+            Index = index,
+            Method = Names.Parse<DesignMethod>(map.Get("method", Text), "method"),
+            BitErrorRate = map.Get("bit_error_rate", Number, 0),
+            PrimaryFades = map.Get("primary_fades", Flag, false),
+            Device = new DeviceLimits
+            {
+                PeakDbm = map.Get("peak_dbm", NumberOrNil, null),
+                StepDb = map.Get("step_db", NumberOrNil, null),
+                RangeDb = map.Get("range_db", NumberOrNil, null),
+                CanMute = !map.Get("no_mute", Flag, false),
+            },
+            Seed = map.Get("seed", Integer),
+            Samples = map.Has("samples") ? map.Get("samples", Integer) : null,
+            TraceRows = map.Get("trace_rows", Integer, 0),
+        };
+    }
+
+    /// <summary>An array with an entry per band, or a single value that all bands share.</summary>
+    private static T[] PerBand<T>(PackedMap map, string key, PackedReader<T> read, int bands)
+    {
+        if (!map.IsArray(key))
+        {
+            var shared = new T[bands];
+            Array.Fill(shared, map.Get(key, read));
+            return shared;
+        }
+
+        T[] values = map.Get(key, ArrayOf(read, DesignProblem.MaxBands));
+        return values.Length == bands ? values : throw new BadInputException($"'{key}' has {values.Length} entries for {bands} bands.");
+    }
+}

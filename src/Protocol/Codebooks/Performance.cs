@@ -1,0 +1,9 @@
+using System.Collections.Immutable;
+
+namespace EdgeFeedback.Protocol;
+
+/// <summary>The long-run means that a codebook gives on a channel.</summary>
+/// <param name="CapacityNats">The rate ln(1 + g1·p/noise), averaged over bands.</param>
+/// <param name="PowerMw">The transmit power, averaged over bands.</param>
+/// <param name="InterferenceMw">The interference g0·p in each band.</param>
+public sealed record Performance(double CapacityNats, double PowerMw, ImmutableArray<double> InterferenceMw);

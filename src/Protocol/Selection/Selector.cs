@@ -1,0 +1,81 @@
+namespace EdgeFeedback.Protocol;
+
+/// <summary>
+/// The selection rule: send the index that maximises ln(1 + g1·p/noise) − λ·p − μ·g0·p, summed over bands for a joint
+/// codebook, and averaged over the index received for a noisy-link one. Ties go to the lower index.
+/// Allocates nothing after construction; not thread-safe.
+/// </summary>
+public sealed class Selector
+{
+    private readonly double[] _mu;
+    private readonly double[] _noiseMw;
+    private readonly double[] _meanPrimaryMw;
+    private readonly double[] _snrPerMw;
+    private readonly double[] _pricePerMw;
+    private readonly LevelLadder[]? _ladders;
+    private readonly ScoreTable[] _tables = [];
+
+    /// <summary>Prepares the rule of <paramref name="codebook"/>.</summary>
+    public Selector(Codebook codebook)
+    {
+        DesignProblem problem = codebook.Problem;
+        Lambda = codebook.Lambda;
+        _mu = [.. codebook.Bands.Select(band => band.Mu)];
+        _noiseMw = [.. problem.Bands.Select(band => band.NoiseMw)];
+        _meanPrimaryMw = [.. problem.Bands.Select(band => band.PrimaryMw)];
+        _snrPerMw = new double[_mu.Length];
+        _pricePerMw = new double[_mu.Length];
+        if (problem.Index == IndexKind.Joint)
+        {
+            _tables = [new ScoreTable(codebook.Bands.AsSpan(), problem.BitErrorRate)];
+        }
+        else if (problem.BitErrorRate > 0)
+        {
+            _tables = [.. codebook.Bands.Select(band => new ScoreTable([band], problem.BitErrorRate))];
+        }
+        else
+        {
+            _ladders = [.. codebook.Bands.Select(band => new LevelLadder(band.LevelsMw))];
+        }
+    }
+
+    /// <summary>The price of power. It starts as the codebook's; a governor moves it.</summary>
+    internal double Lambda { get; set; }
+
+    /// <summary>Each band's price of interference. They start as the codebook's; a governor moves them.</summary>
+    internal Span<double> Mu => _mu;
+
+    /// <summary>Chooses the indices for one block.</summary>
+    /// <param name="g0">Each band's linear gain to the primary receiver: finite and not negative.</param>
+    /// <param name="g1">Each band's linear gain to the secondary receiver: finite and not negative.</param>
+    /// <param name="indices">Receives one index for each entry of <see cref="Codebook.IndexBits"/>.</param>
+    /// <param name="primaryMw">
+    /// The primary transmitter's power at the secondary receiver in this block, which adds to the noise.
+    /// When empty, the codebook's mean stands in.
+    /// </param>
+    public void Select(ReadOnlySpan<double> g0, ReadOnlySpan<double> g1, Span<int> indices, ReadOnlySpan<double> primaryMw = default)
+    {
+        ReadOnlySpan<double> primary = primaryMw.IsEmpty ? _meanPrimaryMw : primaryMw;
+        for (int band = 0; band < _mu.Length; band++)
+        {
+            _snrPerMw[band] = g1[band] / (_noiseMw[band] + primary[band]);
+            _pricePerMw[band] = Lambda + (_mu[band] * g0[band]);
+        }
+
+        if (_ladders is not null)
+        {
+            for (int band = 0; band < _ladders.Length; band++)
+            {
+                indices[band] = _ladders[band].Best(_snrPerMw[band], _pricePerMw[band]);
+            }
+
+            return;
+        }
+
+        int width = _mu.Length / _tables.Length;
+        for (int table = 0; table < _tables.Length; table++)
+        {
+            indices[table] = _tables[table].Best(_snrPerMw.AsSpan(table * width, width), _pricePerMw.AsSpan(table * width, width));
+        }
+    }
+}

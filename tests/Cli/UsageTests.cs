@@ -1,0 +1,10 @@
+namespace EdgeFeedback.Cli.Tests;
+
+public class UsageTests
+{
+    [Fact]
+    public void An_unknown_flag_is_named() => Tool.Run("--verison").AssertError(2, "Unknown flag '--verison'. Did you mean '--version'?");
+
+    [Fact]
+    public void No_arguments_show_the_help() => Assert.Contains("edgefeedback demo", Tool.Run().AssertSuccess().Output);
+}
