@@ -1,0 +1,43 @@
+using EdgeFeedback.Node;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Cli;
+
+/// <summary>What was given for one setting, still as text, so that flags and files are read by the same rules.</summary>
+/// <param name="Source">Where it was given, for messages: a flag, or a key and its file.</param>
+/// <param name="Items">One value, or the values of a list.</param>
+internal sealed record SettingValue(string Source, string[] Items)
+{
+    public string Single => Items.Length == 1
+        ? Items[0]
+        : throw new BadInputException(
+            $"{Source} takes one value, not '{string.Join(',', Items)}'. Decimals are written with a point.");
+
+    public double Number(double lowest, double highest) => Options.ParseNumber(Single, Source, lowest, highest);
+
+    public int Integer(int lowest, int highest) => (int)Options.ParseInteger(Single, Source, lowest, highest);
+
+    public T Choice<T>()
+        where T : struct, Enum => Names.Parse<T>(Single, Source);
+
+    /// <summary>The value of one band: the only one given, or that band's own.</summary>
+    public SettingValue ForBand(int band, int bands) => Items.Length == 1 || Items.Length == bands
+        ? this with { Items = [Items[Items.Length == 1 ? 0 : band]] }
+        : throw new BadInputException(
+            $"{Source} has {Format.Count(Items.Length, "value")} for {Format.Count(bands, "band")}. Give one value, or one per band.");
+
+    public double Db() => Number(-250, 250);
+
+    public Fading Model()
+    {
+        string text = Single;
+        try
+        {
+            return Fading.Parse(text);
+        }
+        catch (BadInputException error)
+        {
+            throw new BadInputException($"{Source}: {error.Message}", error);
+        }
+    }
+}
