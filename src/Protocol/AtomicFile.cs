@@ -5,29 +5,17 @@ internal static class AtomicFile
 {
     /// <exception cref="BadInputException">The path cannot name a writable file.</exception>
     /// <exception cref="IOException">The write failed, and the old file stands.</exception>
-    public static void Write(string path, ReadOnlySpan<byte> content)
+    public static void Write(string path, ReadOnlySpan<byte> content) => Write(path, content, secret: false);
+
+    /// <summary>Writes a file that only its owner can read, and refuses to replace one.</summary>
+    public static void WriteSecret(string path, ReadOnlySpan<byte> content)
     {
-        string target = Resolve(path);
-        try
+        if (File.Exists(path))
         {
-            if (IsStream(path, target))
-            {
-                using var stream = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-                stream.Write(content);
-            }
-            else
-            {
-                Replace(target, content);
-            }
+            throw new BadInputException($"{path} exists, and a key is never replaced. Choose another name, or delete it first.");
         }
-        catch (UnauthorizedAccessException error)
-        {
-            throw new BadInputException($"Cannot write {path}: permission denied. Choose another place.", error);
-        }
-        catch (IOException error)
-        {
-            throw new IOException($"Cannot write {path}: {error.Message}", error);
-        }
+
+        Write(path, content, secret: true);
     }
 
     /// <summary>Refuses a path that cannot name a file. Call it before long work, so that the work is not lost.</summary>
@@ -43,11 +31,42 @@ internal static class AtomicFile
         }
     }
 
-    private static void Replace(string target, ReadOnlySpan<byte> content)
+    private static void Write(string path, ReadOnlySpan<byte> content, bool secret)
+    {
+        string target = Resolve(path);
+        try
+        {
+            if (IsStream(path, target))
+            {
+                using var stream = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+                stream.Write(content);
+            }
+            else
+            {
+                Replace(target, content, secret);
+            }
+        }
+        catch (UnauthorizedAccessException error)
+        {
+            throw new BadInputException($"Cannot write {path}: permission denied. Choose another place.", error);
+        }
+        catch (IOException error)
+        {
+            throw new IOException($"Cannot write {path}: {error.Message}", error);
+        }
+    }
+
+    private static void Replace(string target, ReadOnlySpan<byte> content, bool secret)
     {
         string folder = Path.GetDirectoryName(target)!;
         string temporary = Path.Combine(folder, $".{Path.GetFileName(target)}.{Guid.NewGuid():N}.tmp");
-        var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0);
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
+        if (secret && !OperatingSystem.IsWindows())
+        {
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        var stream = new FileStream(temporary, options);
         try
         {
             using (stream)
@@ -61,7 +80,7 @@ internal static class AtomicFile
                 File.SetUnixFileMode(temporary, File.GetUnixFileMode(target));
             }
 
-            File.Move(temporary, target, overwrite: true);
+            File.Move(temporary, target, overwrite: !secret);
         }
         finally
         {

@@ -19,7 +19,25 @@ internal static unsafe partial class Libc
     public const int ErrorAccess = 13;
     public const int ErrorBusy = 16;
 
+    public const int DontWait = 0x40;
+    public const int LockExclusiveNow = 0x2 | 0x4;
+    public const int FlushInput = 0;
+    public const int FlushOutput = 1;
+
+    public const uint EndExclusiveMode = 0x540D;
+    public const uint OutputQueueSize = 0x5411;
+    public const uint GetSerialSettings = 0x541E;
+    public const uint SetSerialSettings = 0x541F;
+
     private const string Library = "libc";
+
+    /// <summary>Waits for events on one descriptor. Returns those that came, or 0 after the timeout or a signal.</summary>
+    public static int Wait(int descriptor, short events, long timeoutNs)
+    {
+        var entry = new PollEntry { Descriptor = descriptor, Events = events };
+        var timeout = new TimeSpec(Math.Max(timeoutNs, 0));
+        return Poll(&entry, 1, &timeout, null) > 0 ? entry.ReturnedEvents : 0;
+    }
 
     [LibraryImport(Library, EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int Open(string path, int flags);
@@ -38,6 +56,47 @@ internal static unsafe partial class Libc
 
     [LibraryImport(Library, EntryPoint = "ppoll")]
     public static partial int Poll(PollEntry* entries, nuint count, TimeSpec* timeout, void* signalMask);
+
+    [LibraryImport(Library, EntryPoint = "recvmmsg")]
+    public static partial int ReceiveBatch(int descriptor, BatchMessage* messages, uint count, int flags, TimeSpec* timeout);
+
+    [LibraryImport(Library, EntryPoint = "sendto")]
+    public static partial nint SendTo(int descriptor, byte* buffer, nint count, int flags, void* address, int addressBytes);
+
+    [LibraryImport(Library, EntryPoint = "ioctl")]
+    public static partial int Control(int descriptor, nuint request, void* argument);
+
+    [LibraryImport(Library, EntryPoint = "flock")]
+    public static partial int Lock(int descriptor, int operation);
+
+    [LibraryImport(Library, EntryPoint = "isatty")]
+    public static partial int IsTerminal(int descriptor);
+
+    [LibraryImport(Library, EntryPoint = "tcflush")]
+    public static partial int FlushTerminal(int descriptor, int queue);
+
+    public struct IoVector
+    {
+        public byte* Start;
+        public nint Length;
+    }
+
+    public struct MessageHeader
+    {
+        public void* Name;
+        public int NameLength;
+        public IoVector* Vectors;
+        public nint VectorCount;
+        public void* Ancillary;
+        public nint AncillaryLength;
+        public int Flags;
+    }
+
+    public struct BatchMessage
+    {
+        public MessageHeader Header;
+        public uint Length;
+    }
 
     public struct PollEntry
     {

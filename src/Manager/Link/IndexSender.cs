@@ -1,0 +1,202 @@
+using System.Buffers.Binary;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Manager;
+
+/// <summary>
+/// The manager's end of the wire: numbers, seals and sends indices, repeats the announcement, and reads what comes back.
+/// It takes time and received frames from its caller, and allocates nothing per frame. The link stays the caller's.
+/// </summary>
+internal sealed class IndexSender : IDisposable
+{
+    public const long AnnounceEveryNs = 250 * MonotonicClock.NsPerMs;
+
+    private const int SequenceBytes = 2;
+
+    // On a slow line, announcements take at most this share of the time.
+    private const int AnnounceShare = 20;
+
+    private readonly Codebook _codebook;
+    private readonly ILink _link;
+    private readonly SenderSettings _settings;
+    private readonly FrameCheck _check;
+    private readonly byte[] _frame = new byte[ILink.MaxFrameBytes];
+    private readonly int[] _zeros;
+    private readonly int[] _acked;
+    private readonly uint _run;
+    private ulong _nonce;
+    private long? _announceAtNs;
+    private long _announceGapNs;
+    private long _lineFreeNs = long.MinValue;
+
+    public IndexSender(Codebook codebook, ILink link, SenderSettings settings)
+    {
+        if (settings.BlockNs is < 1000 or > Announcement.MaxBlockUs * 1000L)
+        {
+            throw new BadInputException("A block must last from 0.001 ms to 60 s.");
+        }
+
+        if (settings.Framing == Framing.Raw && settings.Key is not null)
+        {
+            throw new BadInputException("A raw link has no room for a key. Leave out --key, or use --framing framed.");
+        }
+
+        _codebook = codebook;
+        _link = link;
+        _settings = settings;
+        _check = new FrameCheck(settings.Key);
+        _zeros = new int[codebook.IndexBits.Length];
+        _acked = new int[codebook.IndexBits.Length];
+        _run = settings.Run ?? (uint)Random.Shared.NextInt64();
+        _announceGapNs = settings.BlockNs;
+        NextSequence = settings.FirstSequence;
+        _check.Bind(codebook.Id, _run, _nonce);
+    }
+
+    public long NextSequence { get; private set; }
+
+    /// <summary>Index frames that the link took.</summary>
+    public long FramesSent { get; private set; }
+
+    /// <summary>Index frames that never left: the link was down, or its line was more than a block behind.</summary>
+    public long FramesDropped { get; private set; }
+
+    /// <summary>The node's latest answer to an announcement, or null while there has been none.</summary>
+    public Answer? Answer { get; private set; }
+
+    /// <summary>The length of an index frame, before any serial delimiting.</summary>
+    public int FrameBytes => _codebook.PackedBytes + (IsRaw ? 0 : SequenceBytes + _check.BoundBytes);
+
+    /// <summary>The length of an acknowledgement, before any serial delimiting.</summary>
+    public int AckBytes => AckFrame.HeaderBytes + _codebook.PackedBytes + _check.BoundBytes;
+
+    private bool IsRaw => _settings.Framing == Framing.Raw;
+
+    /// <summary>Sends one block's indices, and an announcement when one is due.</summary>
+    /// <returns>The frame's sequence number.</returns>
+    public long Send(ReadOnlySpan<int> indices, long nowNs)
+    {
+        AnnounceFirst(nowNs);
+        return Finish(IndexPacking.Pack(indices, _codebook.IndexBits.AsSpan(), _frame.AsSpan(IsRaw ? 0 : SequenceBytes)), nowNs);
+    }
+
+    /// <summary>Brings the node to its safe vector. Where index 0 is not that vector, a raw link can do so only by silence.</summary>
+    /// <returns>The frame's sequence number.</returns>
+    public long SendSafe(long nowNs)
+    {
+        if (_codebook.IndexZeroIsSafe)
+        {
+            return Send(_zeros, nowNs);
+        }
+
+        AnnounceFirst(nowNs);
+        return IsRaw ? NextSequence++ : Finish(packedBytes: 0, nowNs);
+    }
+
+    /// <summary>Announces the run if that is due. Call it while there are no indices to send.</summary>
+    public void KeepAlive(long nowNs)
+    {
+        if (!(nowNs < _announceAtNs))
+        {
+            Announce(nowNs);
+        }
+    }
+
+    /// <summary>Takes in a frame from the node. Answers are dealt with here; an acknowledgement is the caller's.</summary>
+    public bool TryReadAck(scoped ReadOnlySpan<byte> frame, long nowNs, out Ack ack)
+    {
+        ack = default;
+        if (IsRaw || frame.Length <= _check.BoundBytes)
+        {
+            return false;
+        }
+
+        if (!AckFrame.TryRead(frame[..^_check.BoundBytes], out AckFrame read))
+        {
+            ReadAnswer(frame, nowNs);
+            return false;
+        }
+
+        long sequence = NextSequence - 1 - ((NextSequence - 1 - read.SequenceLow) & FrameCheck.SequenceMask);
+        bool fits = read.Packed.IsEmpty || read.Packed.Length == _codebook.PackedBytes;
+        if (!fits || sequence < _settings.FirstSequence || !_check.IsBound(frame, sequence))
+        {
+            return false;
+        }
+
+        if (!read.Packed.IsEmpty)
+        {
+            IndexPacking.Unpack(read.Packed, _codebook.IndexBits.AsSpan(), _acked);
+        }
+
+        ack = new Ack(sequence, read.Packed.IsEmpty ? default : _acked, read.History, read.ApplyNs);
+        return true;
+    }
+
+    public void Dispose() => _check.Dispose();
+
+    private void AnnounceFirst(long nowNs)
+    {
+        if (_announceAtNs is null)
+        {
+            Announce(nowNs);
+        }
+    }
+
+    private long Finish(int packedBytes, long nowNs)
+    {
+        long sequence = NextSequence++;
+        ReadOnlySpan<byte> frame = _frame.AsSpan(0, packedBytes);
+        if (!IsRaw)
+        {
+            BinaryPrimitives.WriteUInt16BigEndian(_frame, (ushort)(sequence & FrameCheck.SequenceMask));
+            frame = _check.SealBound(_frame, SequenceBytes + packedBytes, sequence);
+        }
+
+        // A frame queued behind a whole block would reach the node looking fresh, and meet the wrong channel.
+        _ = _lineFreeNs <= nowNs + _settings.BlockNs && Transmit(frame, nowNs) ? FramesSent++ : FramesDropped++;
+
+        // The announcement goes second, so that it uses the rest of the block instead of delaying the index.
+        KeepAlive(nowNs);
+        return sequence;
+    }
+
+    private void Announce(long nowNs)
+    {
+        if (IsRaw)
+        {
+            _announceAtNs = long.MaxValue;
+            return;
+        }
+
+        var announcement = new Announcement(_settings.Acknowledge, _run, _codebook.Id, NextSequence, (uint)(_settings.BlockNs / 1000), _nonce);
+        ReadOnlySpan<byte> frame = _check.Seal(_frame, announcement.Write(_frame));
+        Transmit(frame, nowNs);
+
+        // The first few come close together, so that losing the very first costs little.
+        _announceGapNs = Math.Min(2 * _announceGapNs, AnnounceEveryNs);
+        _announceAtNs = nowNs + Math.Max(_announceGapNs, AnnounceShare * _link.WireTimeNs(frame.Length));
+    }
+
+    private bool Transmit(ReadOnlySpan<byte> frame, long nowNs)
+    {
+        _lineFreeNs = Math.Max(_lineFreeNs, nowNs) + _link.WireTimeNs(frame.Length);
+        return _link.Send(frame);
+    }
+
+    private void ReadAnswer(ReadOnlySpan<byte> frame, long nowNs)
+    {
+        if (!Protocol.Answer.TryRead(_check.Open(frame), out Answer answer) || answer.Run != _run || answer.NextSequence < Answer?.NextSequence)
+        {
+            return;
+        }
+
+        Answer = answer;
+        if (answer.Verdict == Verdict.Challenge && answer.Nonce != _nonce)
+        {
+            _nonce = answer.Nonce;
+            _check.Bind(_codebook.Id, _run, _nonce);
+            Announce(nowNs);
+        }
+    }
+}

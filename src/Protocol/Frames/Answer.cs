@@ -1,0 +1,39 @@
+namespace EdgeFeedback.Protocol;
+
+internal enum Verdict : byte
+{
+    /// <summary>The node follows this run.</summary>
+    Accepted,
+
+    /// <summary>A keyed node wants the announcement again, with the nonce of this answer.</summary>
+    Challenge,
+
+    /// <summary>The node has another codebook, or none, and stays on its safe vector.</summary>
+    OtherCodebook,
+
+    /// <summary>A later run has replaced this one.</summary>
+    Superseded,
+}
+
+/// <summary>A node's reply to an announcement, whose run and sequence number it echoes.</summary>
+internal readonly record struct Answer(Verdict Verdict, uint Run, ulong CodebookId, long NextSequence, uint HoldUs, ulong Nonce)
+{
+    public static bool TryRead(ReadOnlySpan<byte> body, out Answer value)
+    {
+        var wire = new WireReader(body, FrameType.Answer);
+        value = new Answer((Verdict)wire.Byte(), wire.UInt32(), wire.UInt64(), wire.Int64(), wire.UInt32(), wire.UInt64());
+        return wire.IsValid;
+    }
+
+    public int Write(Span<byte> buffer)
+    {
+        var wire = new WireWriter(buffer, FrameType.Answer);
+        wire.Byte((byte)Verdict);
+        wire.UInt32(Run);
+        wire.UInt64(CodebookId);
+        wire.Int64(NextSequence);
+        wire.UInt32(HoldUs);
+        wire.UInt64(Nonce);
+        return wire.Length;
+    }
+}

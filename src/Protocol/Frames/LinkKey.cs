@@ -1,0 +1,45 @@
+using System.Security.Cryptography;
+using System.Text;
+
+namespace EdgeFeedback.Protocol;
+
+/// <summary>The secret that a manager and a node share. Its file holds 64 hexadecimal digits.</summary>
+public sealed class LinkKey
+{
+    private const int KeyBytes = 32;
+
+    private readonly byte[] _secret;
+
+    internal LinkKey(byte[] secret) => _secret = secret;
+
+    /// <summary>Makes a random key.</summary>
+    public static LinkKey Generate() => new(RandomNumberGenerator.GetBytes(KeyBytes));
+
+    /// <summary>Reads a key file.</summary>
+    /// <exception cref="BadInputException">The file cannot be read, or holds no key.</exception>
+    public static LinkKey Load(string path)
+    {
+        char[] text = new char[1024];
+        int length;
+        try
+        {
+            using var reader = new StreamReader(path);
+            length = reader.ReadBlock(text);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new BadInputException($"Cannot read the key file '{path}': {error.Message}", error);
+        }
+
+        string digits = new string(text, 0, length).Trim();
+        return digits.Length == 2 * KeyBytes && digits.All(char.IsAsciiHexDigit)
+            ? new LinkKey(Convert.FromHexString(digits))
+            : throw new BadInputException($"{path} is not a key file: it must hold 64 hex digits. Make one with 'edgefeedback keygen'.");
+    }
+
+    /// <summary>Writes a new key file that only its owner can read. It never replaces a file.</summary>
+    /// <exception cref="BadInputException">The file exists, or cannot be made there.</exception>
+    public void Save(string path) => AtomicFile.WriteSecret(path, Encoding.ASCII.GetBytes(Convert.ToHexStringLower(_secret) + "\n"));
+
+    internal IncrementalHash CreateHmac() => IncrementalHash.CreateHMAC(HashAlgorithmName.SHA256, _secret);
+}

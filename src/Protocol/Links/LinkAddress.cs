@@ -1,0 +1,72 @@
+using System.Net;
+
+namespace EdgeFeedback.Protocol;
+
+/// <summary>Where a link goes: <c>udp://HOST:PORT</c> or <c>serial:DEVICE?baud=RATE</c>.</summary>
+public sealed class LinkAddress
+{
+    private const int DefaultBaud = 115200;
+
+    private readonly string _text;
+
+    private LinkAddress(string text) => _text = text;
+
+    /// <summary>The UDP address, or null for a serial link.</summary>
+    internal IPEndPoint? EndPoint { get; private init; }
+
+    internal string Device { get; private init; } = "";
+
+    internal int Baud { get; private init; }
+
+    /// <summary>Reads an address, and resolves its host name.</summary>
+    /// <exception cref="BadInputException">The text is no link.</exception>
+    public static LinkAddress Parse(string text)
+    {
+        if (text.StartsWith("udp://", StringComparison.OrdinalIgnoreCase))
+        {
+            return new LinkAddress(text) { EndPoint = UdpSockets.ParseEndPoint(text) };
+        }
+
+        if (!text.StartsWith("serial:", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new BadInputException($"'{text}' is not a link. Use udp://127.0.0.1:5700 or serial:/dev/ttyUSB0?baud=115200.");
+        }
+
+        string[] parts = text["serial:".Length..].Split('?', 2);
+        int baud = DefaultBaud;
+        bool baudIsGood = parts.Length == 1
+            || (parts[1].StartsWith("baud=", StringComparison.OrdinalIgnoreCase) && int.TryParse(parts[1].AsSpan(5), out baud) && baud >= 50);
+        return parts[0].Length > 0 && baudIsGood
+            ? new LinkAddress(text) { Device = parts[0], Baud = baud }
+            : throw new BadInputException($"'{text}' is not a serial link. Name a device and at most a baud rate: serial:/dev/ttyUSB0?baud=115200.");
+    }
+
+    /// <summary>Opens the node's end.</summary>
+    /// <param name="framing">What the link carries.</param>
+    /// <param name="log">Is told when a serial cable goes or returns, and of settings that add latency.</param>
+    /// <exception cref="BadInputException">There is no such device or local address.</exception>
+    /// <exception cref="IOException">The port is in use.</exception>
+    public ILink Listen(Framing framing = Framing.Framed, Action<string>? log = null) =>
+        EndPoint is null ? OpenSerial(framing, log) : UdpSockets.Listen(EndPoint);
+
+    /// <summary>Opens the manager's end. Nothing is sent, so the node may start later.</summary>
+    /// <inheritdoc cref="Listen"/>
+    public ILink Connect(Framing framing = Framing.Framed, Action<string>? log = null) =>
+        EndPoint is null ? OpenSerial(framing, log) : UdpSockets.Connect(EndPoint);
+
+    /// <summary>The address as it was written.</summary>
+    public override string ToString() => _text;
+
+    /// <summary>Refuses a codebook whose indices this link cannot carry.</summary>
+    internal void CheckFits(Codebook codebook, Framing framing)
+    {
+        if (EndPoint is null && framing == Framing.Raw && codebook.FeedbackBits > 8)
+        {
+            throw new BadInputException(
+                $"A raw serial link carries 8 bits a block, and this codebook needs {codebook.FeedbackBits}. Use --framing framed, or fewer bits.");
+        }
+    }
+
+    private SerialLink OpenSerial(Framing framing, Action<string>? log) => new(
+        new ReopeningPort(Device, () => SerialPorts.Open(Device, Baud, log), log), framing, Baud);
+}

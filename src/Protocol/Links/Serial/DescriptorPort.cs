@@ -1,0 +1,59 @@
+using System.Runtime.InteropServices;
+
+namespace EdgeFeedback.Protocol;
+
+/// <summary>
+/// A terminal's non-blocking Linux descriptor, which it owns. SerialPort's own reads add a millisecond or two and
+/// allocate, and say nothing when the cable is pulled.
+/// </summary>
+internal sealed unsafe class DescriptorPort(int descriptor) : IBytePort
+{
+    private int _descriptor = descriptor;
+
+    public int Read(Span<byte> buffer, long timeoutNs)
+    {
+        int events = Libc.Wait(_descriptor, Libc.PollIn, timeoutNs);
+        if (events != Libc.PollIn)
+        {
+            // Anything else is a hang-up or an error.
+            return events == 0 ? 0 : IBytePort.Gone;
+        }
+
+        fixed (byte* start = buffer)
+        {
+            return Outcome(Libc.Read(_descriptor, start, buffer.Length));
+        }
+    }
+
+    public int Write(ReadOnlySpan<byte> bytes)
+    {
+        fixed (byte* start = bytes)
+        {
+            return Outcome(Libc.Write(_descriptor, start, bytes.Length));
+        }
+    }
+
+    public void Dispose()
+    {
+        if (Interlocked.Exchange(ref _descriptor, -1) is >= 0 and var open)
+        {
+            // A UART's close waits up to 30 s for its queue to drain. Give the last frame a moment, then drop the rest.
+            int queued = 0;
+            for (int waitedMs = 0; Libc.Control(open, Libc.OutputQueueSize, &queued) == 0 && queued > 0; waitedMs++)
+            {
+                if (waitedMs == 100)
+                {
+                    _ = Libc.FlushTerminal(open, Libc.FlushOutput);
+                    break;
+                }
+
+                Thread.Sleep(1);
+            }
+
+            _ = Libc.Close(open);
+        }
+    }
+
+    private static int Outcome(nint count) =>
+        count >= 0 ? (int)count : Marshal.GetLastPInvokeError() is Libc.ErrorAgain or Libc.ErrorInterrupted ? 0 : IBytePort.Gone;
+}

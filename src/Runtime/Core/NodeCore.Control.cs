@@ -1,0 +1,111 @@
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Runtime;
+
+// The slow path: announcements, status and deployment.
+public sealed partial class NodeCore
+{
+    private const long WorkPollNs = MonotonicClock.NsPerMs;
+
+    private readonly byte[] _reply = new byte[ILink.MaxFrameBytes];
+
+    private uint HoldUs => uint.CreateSaturating((_holdNs + 999) / 1000);
+
+    private ulong CodebookId => _table?.Id ?? 0;
+
+    private void ReceiveControl(ReadOnlySpan<byte> frame, long nowNs)
+    {
+        ReadOnlySpan<byte> body = _check.Open(frame);
+        if (body.IsEmpty)
+        {
+            CountFailedCheck();
+        }
+        else if (Announcement.TryRead(body, out Announcement announcement))
+        {
+            Reply(Hear(announcement, nowNs).Write(_reply));
+        }
+        else if (NodeStatus.TryReadRequest(body, out ulong request))
+        {
+            Reply(Status(request, nowNs).Write(_reply));
+        }
+        else if (Chunk.TryRead(body, out Chunk chunk))
+        {
+            Reply((_deploys.Receive(chunk, nowNs) with { CodebookId = CodebookId }).Write(_reply));
+            _workPollNs = _deploys.IsWorking ? nowNs + WorkPollNs : Never;
+        }
+        else
+        {
+            _counters.Refused++;
+        }
+    }
+
+    private void Reply(int length) => _link?.Send(_check.Seal(_reply, length));
+
+    private Answer Hear(in Announcement heard, long nowNs)
+    {
+        Verdict verdict = _follower.Hear(heard, nowNs, out ulong nonce, out bool isNewRun);
+        if (verdict == Verdict.Accepted)
+        {
+            _holdNs = _settings.HoldNs ?? BlockTiming.HoldNs(_follower.Run.BlockUs * 1000L);
+            _wantsAcks = _follower.Run.WantsAcks;
+            if (isNewRun)
+            {
+                JoinRun(nowNs);
+            }
+
+            verdict = _runMatches ? verdict : Verdict.OtherCodebook;
+        }
+        else if (verdict == Verdict.Superseded)
+        {
+            _counters.Refused++;
+        }
+
+        return new Answer(verdict, heard.Run, CodebookId, heard.NextSequence, HoldUs, nonce);
+    }
+
+    private void JoinRun(long nowNs)
+    {
+        Announcement run = _follower.Run;
+        DropPending();
+        _acks.Join(run.NextSequence);
+        _runMatches = run.CodebookId == _table?.Id;
+        if (!_runMatches)
+        {
+            ApplySafe(VectorCause.Mismatch, nowNs);
+            _settings.Log?.Invoke(
+                $"warning: the manager uses codebook {run.CodebookId:x16}, which this node does not have. Send it with 'edgefeedback deploy'.");
+            return;
+        }
+
+        _settings.Log?.Invoke(FormattableString.Invariant($"Following run {run.Run:x8}, with blocks of {run.BlockUs / 1e3} ms."));
+        if (_holdNs > BlockTiming.HoldNs(run.BlockUs * 1000L))
+        {
+            _settings.Log?.Invoke("warning: --hold-ms outlasts a block, so lost frames can raise the interference.");
+        }
+    }
+
+    private NodeStatus Status(ulong request, long nowNs)
+    {
+        LinkState state = _expiresNs != Never ? LinkState.Live
+            : !_follower.HasRun ? LinkState.Waiting
+            : _runMatches ? LinkState.Silent
+            : LinkState.Mismatch;
+        long uptimeMs = (nowNs - _startedNs) / MonotonicClock.NsPerMs;
+        return new NodeStatus(request, state, CodebookId, uptimeMs, HoldUs, Counters, _table?.PowerMw);
+    }
+
+    private void PollDeployment(long nowNs)
+    {
+        _workPollNs = _deploys.TryFinish(out PowerTable? table) ? Never : nowNs + WorkPollNs;
+        if (table is null || table.Id == _table?.Id)
+        {
+            return;
+        }
+
+        // An index still waiting was meant for the old codebook.
+        DropPending();
+        _table = table;
+        _runMatches = _follower.HasRun && _follower.Run.CodebookId == table.Id;
+        ApplySafe(VectorCause.Deployed, nowNs);
+    }
+}

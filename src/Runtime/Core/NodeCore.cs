@@ -1,0 +1,275 @@
+using System.Runtime.CompilerServices;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Runtime;
+
+/// <summary>
+/// The transmitter's logic: the newest index wins, every index expires, and doubt means the safe vector. It reads no clock
+/// and no link: give it each frame with <see cref="Receive"/>, then call <see cref="Tick"/>, or let <see cref="NodeLoop"/>
+/// do both. It allocates nothing per frame, and is not thread-safe.
+/// </summary>
+public sealed partial class NodeCore : IDisposable
+{
+    private const int SequenceBytes = 2;
+    private const long Never = long.MaxValue;
+
+    private readonly IPowerOutput _output;
+    private readonly ILink? _link;
+    private readonly IManyPeers? _peers;
+    private readonly NodeSettings _settings;
+    private readonly FrameCheck _check;
+    private readonly RunFollower _follower;
+    private readonly AckWriter _acks;
+    private readonly DeployReceiver _deploys;
+    private readonly bool _isRaw;
+
+    // The newest index not yet applied. A length of 0 asks for the safe vector.
+    private readonly byte[] _packed = new byte[ILink.MaxFrameBytes];
+    private int _packedLength;
+    private long _sequence = -1;
+    private long _arrivalNs;
+    private bool _isPending;
+
+    private PowerTable? _table;
+    private NodeCounters _counters;
+    private bool _runMatches;
+    private bool _wantsAcks;
+    private long _holdNs;
+    private long _expiresNs = Never;
+    private long _startedNs;
+    private long _workPollNs = Never;
+
+    /// <summary>Checks the codebook against the cap and the output. Nothing is applied before <see cref="Start"/>.</summary>
+    /// <param name="codebook">The first codebook, or null to wait for a deployment.</param>
+    /// <param name="output">Takes the vectors.</param>
+    /// <param name="replies">Takes answers and acknowledgements, or null on a one-way link.</param>
+    /// <param name="settings">Null for the defaults.</param>
+    /// <exception cref="BadInputException">The codebook or the settings cannot be used.</exception>
+    public NodeCore(Codebook? codebook, IPowerOutput output, ILink? replies = null, NodeSettings? settings = null)
+    {
+        _settings = settings ?? new NodeSettings();
+        _isRaw = _settings.Framing == Framing.Raw;
+        Validate(codebook, replies);
+        if (codebook is not null)
+        {
+            _settings.Admit(codebook, output);
+            _table = new PowerTable(codebook);
+        }
+
+        _output = output;
+        _link = replies;
+        _peers = replies as IManyPeers;
+        _check = new FrameCheck(_settings.Key);
+        _follower = new RunFollower(_check);
+        _acks = new AckWriter(_check);
+        _deploys = new DeployReceiver(_check, _settings, output);
+        _holdNs = _settings.HoldNs ?? BlockTiming.HoldNs(BlockTiming.DefaultBlockNs);
+    }
+
+    /// <summary>The codebook in force.</summary>
+    public Codebook? Codebook => _table?.Codebook;
+
+    /// <summary>What has become of the frames so far.</summary>
+    public NodeCounters Counters => _counters with { Lost = _follower.Lost };
+
+    /// <summary>When <see cref="Tick"/> is next due even if no frame comes; <see cref="long.MaxValue"/> for never.</summary>
+    public long DeadlineNs => Math.Min(_expiresNs, _workPollNs);
+
+    internal IPowerOutput Output => _output;
+
+    /// <summary>Applies the safe vector.</summary>
+    public void Start(long nowNs)
+    {
+        _startedNs = nowNs;
+        ApplySafe(VectorCause.Start, nowNs);
+    }
+
+    /// <summary>Takes in one frame. An index waits for <see cref="Tick"/>, so that of a backlog only the newest is applied.</summary>
+    /// <param name="frame">The frame, without any serial delimiting.</param>
+    /// <param name="arrivalNs">When it arrived, or the earliest that it may have. Its life counts from then.</param>
+    public void Receive(ReadOnlySpan<byte> frame, long arrivalNs)
+    {
+        if (_isRaw)
+        {
+            ReceiveRaw(frame, arrivalNs);
+        }
+        else if (frame.Length < SequenceBytes + _check.BoundBytes || frame.Length > ILink.MaxFrameBytes)
+        {
+            _counters.Damaged++;
+        }
+        else if (frame[0] < (byte)FrameType.Ack)
+        {
+            ReceiveIndex(frame, arrivalNs);
+        }
+        else
+        {
+            ReceiveControl(frame, arrivalNs);
+        }
+    }
+
+    /// <summary>Applies the newest index received, or the safe vector when the last one has expired.</summary>
+    public void Tick(long nowNs)
+    {
+        if (ApplyNewest(nowNs))
+        {
+            Acknowledge(applyNs: 0);
+        }
+
+        RunTimers(nowNs);
+    }
+
+    /// <summary>Applies the safe vector. Call it on every way out.</summary>
+    public void Stop(long nowNs)
+    {
+        _isPending = false;
+        ApplySafe(VectorCause.Stop, nowNs);
+    }
+
+    /// <summary>Frees the key's state. The output and the link stay the caller's.</summary>
+    public void Dispose() => _check.Dispose();
+
+    /// <returns>Whether a frame was applied, and its sender wants to hear of it.</returns>
+    internal bool ApplyNewest(long nowNs)
+    {
+        if (!_isPending)
+        {
+            return false;
+        }
+
+        _isPending = false;
+        if (nowNs - _arrivalNs >= _holdNs)
+        {
+            _counters.Stale++;
+            return false;
+        }
+
+        if (_packedLength == 0)
+        {
+            ApplySafe(VectorCause.Requested, nowNs, _sequence);
+        }
+        else
+        {
+            PowerTable table = _table!;
+            table.Lookup(_packed);
+            _expiresNs = _arrivalNs + _holdNs;
+            _output.Apply(new PowerVector(table.PowerMw, VectorCause.Index, _sequence, nowNs));
+        }
+
+        _counters.Applied++;
+        return _wantsAcks;
+    }
+
+    internal void Acknowledge(long applyNs)
+    {
+        ReadOnlySpan<byte> ack = _acks.Write(_sequence, _packed.AsSpan(0, _packedLength), applyNs);
+        _ = _peers?.SendToPinned(ack) ?? _link?.Send(ack);
+    }
+
+    internal void RunTimers(long nowNs)
+    {
+        if (nowNs >= _expiresNs)
+        {
+            _counters.Expired++;
+            ApplySafe(VectorCause.Expired, nowNs);
+        }
+
+        if (_workPollNs != Never)
+        {
+            PollDeployment(nowNs);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ReceiveIndex(ReadOnlySpan<byte> frame, long arrivalNs)
+    {
+        ReadOnlySpan<byte> packed = frame[SequenceBytes..^_check.BoundBytes];
+        if (!_runMatches)
+        {
+            // Checking moves the run on, so that a frame refused now is not good later, after a deployment.
+            _ = _follower.HasRun && _follower.Check(frame, arrivalNs, out _) == Freshness.New;
+            _counters.Refused++;
+        }
+        else if (packed.Length != _table!.PackedBytes && !packed.IsEmpty)
+        {
+            CountFailedCheck();
+        }
+        else
+        {
+            switch (_follower.Check(frame, arrivalNs, out long sequence))
+            {
+                case Freshness.New:
+                    Hold(packed, sequence, arrivalNs);
+                    break;
+                case Freshness.Old:
+                    _counters.Stale++;
+                    break;
+                default:
+                    CountFailedCheck();
+                    break;
+            }
+        }
+    }
+
+    private void ReceiveRaw(ReadOnlySpan<byte> frame, long arrivalNs)
+    {
+        // Padding that is not zero betrays noise or another codebook. A noisy-link codebook expects noise, and ignores it.
+        Codebook codebook = _table!.Codebook;
+        int usedBits = codebook.FeedbackBits - (8 * (_table.PackedBytes - 1));
+        if (frame.Length == _table.PackedBytes && (frame[^1] >> usedBits == 0 || codebook.Problem.BitErrorRate > 0))
+        {
+            Hold(frame, _sequence + 1, arrivalNs);
+        }
+        else
+        {
+            _counters.Damaged++;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Hold(ReadOnlySpan<byte> packed, long sequence, long arrivalNs)
+    {
+        DropPending();
+        packed.CopyTo(_packed);
+        (_packedLength, _sequence, _arrivalNs, _isPending) = (packed.Length, sequence, arrivalNs, true);
+        if (_wantsAcks)
+        {
+            _peers?.PinSender();
+        }
+    }
+
+    private void DropPending()
+    {
+        _counters.Stale += _isPending ? 1 : 0;
+        _isPending = false;
+    }
+
+    // Under a key, damage and forgery look the same.
+    private void CountFailedCheck() => _ = _check.IsKeyed ? _counters.Refused++ : _counters.Damaged++;
+
+    private void ApplySafe(VectorCause cause, long nowNs, long sequence = -1)
+    {
+        _expiresNs = Never;
+        if (_table is null)
+        {
+            _output.ApplyMinimum();
+            return;
+        }
+
+        _table.SetSafe();
+        _output.Apply(new PowerVector(_table.PowerMw, cause, sequence, nowNs));
+    }
+
+    private void Validate(Codebook? codebook, ILink? replies)
+    {
+        string? fault =
+            _settings.HoldNs is <= 0 or > 3600 * MonotonicClock.NsPerSecond ? "The hold time must be above 0 and at most an hour."
+            : _isRaw && codebook is null ? "A raw link cannot carry a deployment. Name a codebook, or use --framing framed."
+            : _isRaw && _settings.Key is not null ? "A raw link has no room for a key. Leave out --key, or use --framing framed."
+            : _settings.Key is not null && replies is null ? "A key needs a return path, on which the node challenges the manager."
+            : null;
+        if (fault is not null)
+        {
+            throw new BadInputException(fault);
+        }
+    }
+}

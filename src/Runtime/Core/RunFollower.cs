@@ -1,0 +1,120 @@
+using System.Runtime.CompilerServices;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Runtime;
+
+internal enum Freshness
+{
+    New,
+    Old,
+    Invalid,
+}
+
+/// <summary>Decides which manager's run the node follows, and which of that run's frames are new.</summary>
+internal sealed class RunFollower(FrameCheck check)
+{
+    /// <summary>A replaced run may come back once its successor has been silent this long, if it shows that it is alive.</summary>
+    private const long ComebackNs = 2 * MonotonicClock.NsPerSecond;
+
+    private readonly (uint Run, long NextSequence)?[] _replaced = new (uint, long)?[64];
+    private int _oldestReplaced;
+    private ulong _challenge = check.IsKeyed ? check.NewNonce() : 0;
+    private long _nextSequence;
+    private long _heardNs;
+
+    public bool HasRun { get; private set; }
+
+    /// <summary>The run's latest announcement.</summary>
+    public Announcement Run { get; private set; }
+
+    public long Lost { get; private set; }
+
+    /// <summary>Takes in an announcement. <paramref name="isNewRun"/> tells whether it replaced the run followed so far.</summary>
+    public Verdict Hear(in Announcement heard, long nowNs, out ulong nonce, out bool isNewRun)
+    {
+        bool isSameRun = HasRun && heard.Run == Run.Run && heard.CodebookId == Run.CodebookId;
+        isNewRun = false;
+        nonce = isSameRun ? Run.Nonce : _challenge;
+
+        // Each nonce admits one run, and a restarted node has a new one. So no recording can start a run.
+        if (check.IsKeyed && heard.Nonce != nonce)
+        {
+            return Verdict.Challenge;
+        }
+
+        if (isSameRun)
+        {
+            if (heard.NextSequence >= _nextSequence)
+            {
+                Lost += heard.NextSequence - _nextSequence;
+                Follow(heard, nowNs);
+            }
+
+            return Verdict.Accepted;
+        }
+
+        if (!TryAdopt(heard, nowNs))
+        {
+            return Verdict.Superseded;
+        }
+
+        isNewRun = true;
+        return Verdict.Accepted;
+    }
+
+    /// <summary>Checks an index frame of at least two bytes and a check, and finds its whole sequence number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Freshness Check(ReadOnlySpan<byte> frame, long nowNs, out long sequence)
+    {
+        // The check covers the bits that are not sent, so it tells a frame far ahead from one just behind.
+        long skipped = (((frame[0] << 8) | frame[1]) - _nextSequence) & FrameCheck.SequenceMask;
+        sequence = _nextSequence + skipped;
+        if (!check.IsBound(frame, sequence))
+        {
+            return IsOld(frame, sequence - FrameCheck.SequenceMask - 1) ? Freshness.Old : Freshness.Invalid;
+        }
+
+        Lost += skipped;
+        _nextSequence = sequence + 1;
+        _heardNs = nowNs;
+        return Freshness.New;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool IsOld(ReadOnlySpan<byte> frame, long sequence) => sequence >= 0 && check.IsBound(frame, sequence);
+
+    private bool TryAdopt(in Announcement heard, long nowNs)
+    {
+        for (int at = 0; at < _replaced.Length; at++)
+        {
+            if (_replaced[at] is { } old && old.Run == heard.Run)
+            {
+                if (heard.NextSequence <= old.NextSequence || nowNs - _heardNs < ComebackNs)
+                {
+                    return false;
+                }
+
+                _replaced[at] = null;
+            }
+        }
+
+        if (HasRun && Run.Run != heard.Run)
+        {
+            _replaced[_oldestReplaced] = (Run.Run, _nextSequence);
+            _oldestReplaced = (_oldestReplaced + 1) % _replaced.Length;
+        }
+
+        HasRun = true;
+        _challenge = check.IsKeyed ? check.NewNonce() : 0;
+        check.Bind(heard.CodebookId, heard.Run, heard.Nonce);
+        Follow(heard, nowNs);
+        return true;
+    }
+
+    private void Follow(in Announcement heard, long nowNs)
+    {
+        Run = heard;
+        _nextSequence = heard.NextSequence;
+        _heardNs = nowNs;
+    }
+}

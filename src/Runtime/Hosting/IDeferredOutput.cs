@@ -1,0 +1,11 @@
+namespace EdgeFeedback.Runtime;
+
+/// <summary>An output whose writes end on another thread, after <see cref="IPowerOutput.Apply"/> has returned.</summary>
+internal interface IDeferredOutput
+{
+    /// <summary>From receipt to the end of the write, for the last index written; null when no such write counts.</summary>
+    long? LastApplyNs { get; }
+
+    /// <summary>Throws what a write threw, or an <see cref="IOException"/> when one hangs.</summary>
+    void ThrowIfFailed(long nowNs);
+}
