@@ -1,0 +1,160 @@
+using System.Globalization;
+using EdgeFeedback.Protocol;
+using static System.FormattableString;
+
+namespace EdgeFeedback.Runtime;
+
+/// <summary>Powers measured at some of a part's settings. Between two rows the power is taken to be linear in dB.</summary>
+internal sealed class CalibrationTable
+{
+    public const double LimitDbm = 200;
+
+    private const double SettingSlack = 1e-9;
+
+    private readonly string _path;
+    private readonly Control _control;
+    private readonly List<(double Setting, double Dbm, int Line)> _points = [];
+
+    private CalibrationTable(string path, Control control) => (_path, _control) = (path, control);
+
+    private string Header => _control switch
+    {
+        Control.AttenuationDb => "attenuation_db,power_dbm",
+        Control.GainDb => "gain_db,power_dbm",
+        _ => "volts,power_dbm",
+    };
+
+    public static CalibrationTable Load(string path, Control control)
+    {
+        var table = new CalibrationTable(path, control);
+        table.Read(DelimitedFile.Read(path));
+        table.Validate();
+        return table;
+    }
+
+    /// <summary>Settings outside the measured range are left out: nothing is extrapolated.</summary>
+    public PowerLadder LadderOn(ControlScale scale)
+    {
+        // A DAC's full scale is written as its reference voltage, one step above its last code.
+        double lowest = Math.Min(scale.First, scale.Last);
+        double highest = _control == Control.Volts ? scale.SettingOf(scale.Count) : Math.Max(scale.First, scale.Last);
+        foreach ((double setting, _, int line) in _points)
+        {
+            if (setting < lowest - SettingSlack || setting > highest + SettingSlack)
+            {
+                throw Error(line, Invariant($"the part cannot be set to {setting}; it goes from {lowest} to {highest}. Expected {Header}."));
+            }
+        }
+
+        return new PowerLadder(scale, DbmAt);
+    }
+
+    private static string[] Words(string name) =>
+        new string(Array.ConvertAll(name.ToCharArray(), c => char.IsLetter(c) ? char.ToLowerInvariant(c) : ' '))
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries);
+
+    private static bool NamesPower(string name) => Words(name) is var words
+        && (words is ["power"] || Array.Exists(words, word => word.EndsWith("dbm", StringComparison.Ordinal)));
+
+    private static bool TryParse(string cell, out double value)
+    {
+        // No setting or power reaches a thousand, so a comma inside a cell can only be a decimal comma.
+        string text = cell.Replace('\u2212', '-').Replace('\u2013', '-').Replace(',', '.').ToLowerInvariant();
+        value = double.NegativeInfinity;
+        return text is "-inf" or "-infinity" or "-\u221E"
+            || (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value));
+    }
+
+    private bool NamesSetting(string name) => !NamesPower(name) && Words(name) is var words
+        && !Array.Exists(words, word => word is "mv" or "code" or "steps" or "linear")
+        && Array.Exists(words, word => word == "setting" || _control switch
+        {
+            Control.AttenuationDb => word is "att" or "attn" || word.StartsWith("atten", StringComparison.Ordinal),
+            Control.GainDb => word.Contains("gain", StringComparison.Ordinal),
+            _ => word == "v" || word.StartsWith("volt", StringComparison.Ordinal),
+        });
+
+    private void Read(List<DelimitedFile.Row> rows)
+    {
+        int firstNumbers = rows.FindIndex(row => row.Cells.Length > 1 && Array.TrueForAll(row.Cells, cell => TryParse(cell, out _)));
+        int header = rows.FindLastIndex(row => Array.Exists(row.Cells, NamesPower) && Array.Exists(row.Cells, NamesSetting));
+        (int settingColumn, int powerColumn, int columns) = (0, 1, 2);
+        if (header >= 0)
+        {
+            (int line, string[] names) = rows[header];
+            (settingColumn, powerColumn) = (Array.FindIndex(names, NamesSetting), Array.FindIndex(names, NamesPower));
+            columns = names.Length;
+            if (settingColumn != Array.FindLastIndex(names, NamesSetting) || powerColumn != Array.FindLastIndex(names, NamesPower)
+                || (firstNumbers >= 0 && firstNumbers < header))
+            {
+                throw Error(line, $"the file holds more than one table, or two columns of one kind. Give each band a file of {Header}.");
+            }
+        }
+
+        foreach ((int line, string[] cells) in rows[(header + 1)..])
+        {
+            bool isTitle = header < 0 && _points.Count == 0 && cells is [string only] && only.Any(char.IsLetter);
+            if (isTitle)
+            {
+                continue;
+            }
+
+            if (cells.Length > columns || cells.Length <= Math.Max(settingColumn, powerColumn)
+                || !TryParse(cells[settingColumn], out double setting) || !TryParse(cells[powerColumn], out double dbm))
+            {
+                throw Error(line, $"cannot read '{Shorten(string.Join(" | ", cells))}'. Write {Header}, then two plain numbers a line.");
+            }
+
+            if (Math.Abs(setting) > LimitDbm || (double.IsFinite(dbm) && Math.Abs(dbm) > LimitDbm))
+            {
+                throw Error(line, Invariant($"{setting} and {dbm} cannot be {Header}. Check the units."));
+            }
+
+            _points.Add((setting, dbm, line));
+        }
+    }
+
+    private static string Shorten(string text) => text.Length > 60 ? $"{text[..60]}..." : text;
+
+    private void Validate()
+    {
+        _points.Sort((one, other) => one.Setting != other.Setting ? one.Setting.CompareTo(other.Setting) : one.Line - other.Line);
+        for (int at = 1; at < _points.Count; at++)
+        {
+            if (_points[at].Setting == _points[at - 1].Setting && _points[at].Dbm != _points[at - 1].Dbm)
+            {
+                throw Error(_points[at].Line, $"line {_points[at - 1].Line} gives another power for this setting. Keep the higher one.");
+            }
+        }
+
+        if (_points.Count == 0 || _points[0].Setting == _points[^1].Setting)
+        {
+            throw new BadInputException($"{_path} needs at least two rows of {Header}.");
+        }
+
+        double riseDb = _points[^1].Dbm - _points[0].Dbm;
+        if ((_control == Control.AttenuationDb && riseDb >= 0) || (_control == Control.GainDb && riseDb <= 0))
+        {
+            throw new BadInputException($"in {_path} the power runs the wrong way for {Header}. Check the columns and their signs.");
+        }
+    }
+
+    private double DbmAt(double setting)
+    {
+        int above = _points.FindIndex(point => point.Setting >= setting - SettingSlack);
+        if (above >= 0 && _points[above].Setting <= setting + SettingSlack)
+        {
+            return _points[above].Dbm;
+        }
+
+        if (above <= 0 || !double.IsFinite(_points[above].Dbm + _points[above - 1].Dbm))
+        {
+            return double.NaN;
+        }
+
+        double share = (setting - _points[above - 1].Setting) / (_points[above].Setting - _points[above - 1].Setting);
+        return double.Lerp(_points[above - 1].Dbm, _points[above].Dbm, share);
+    }
+
+    private BadInputException Error(int line, string problem) => new($"{_path}, line {line}: {problem}");
+}

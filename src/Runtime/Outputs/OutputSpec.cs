@@ -1,0 +1,95 @@
+using System.Globalization;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Runtime;
+
+/// <summary>One band's <c>PART:TARGET?key=value&amp;key=value</c>. It remembers which keys were read, so that none is ignored.</summary>
+internal sealed class OutputSpec
+{
+    /// <summary>An unquoted spec loses everything after its first ampersand, so a missing key is often the shell's doing.</summary>
+    public const string QuotingHint = "In a shell, quote the whole output.";
+
+    private static readonly string[] KnownKeys =
+    [
+        "latch", "address", "lines", "channel", "reference-volts", "clock-hz", "gpiochip", "mute", "mute-active",
+        "max-dbm", "table", "max-gain-db", "min-gain-db", "step-db",
+    ];
+
+    private readonly Dictionary<string, string> _values = [];
+    private readonly List<string> _read = [];
+    private string? _gpioChip;
+
+    public OutputSpec(string text)
+    {
+        string[] halves = text[(text.IndexOf(':') + 1)..].Split('?', 2);
+        Target = halves[0];
+        foreach (string pair in halves is [_, string query] ? query.Split('&', StringSplitOptions.RemoveEmptyEntries) : [])
+        {
+            if (pair.Split('=', 2, StringSplitOptions.TrimEntries) is not [string typed, { Length: > 0 } value])
+            {
+                throw new BadInputException($"'{pair}' has no value. Write key=value, with & between keys.");
+            }
+
+            // Before the part reads anything, so that a misspelt key is blamed, and not the required key that it hides.
+            string key = typed.ToLowerInvariant();
+            if (Array.IndexOf(KnownKeys, key) < 0)
+            {
+                throw new BadInputException($"unknown key '{typed}'. The keys are {string.Join(", ", KnownKeys)}.");
+            }
+
+            if (!_values.TryAdd(key, value))
+            {
+                throw new BadInputException($"{key} is given twice. Keep one.");
+            }
+        }
+    }
+
+    /// <summary>The device or address between the colon and the keys. It may be empty.</summary>
+    public string Target { get; }
+
+    /// <summary>The GPIO controller that this band's line numbers belong to.</summary>
+    public string GpioChip
+    {
+        get => _gpioChip ??= Text("gpiochip") ?? "/dev/gpiochip0";
+        set => _gpioChip = value;
+    }
+
+    public static string PartOf(string text) => text[..Math.Max(text.IndexOf(':'), 0)].ToLowerInvariant();
+
+    public static BadInputException Missing(string key, string meaning) => new($"add {key}, {meaning}. {QuotingHint}");
+
+    public static int ParseInteger(string text, string key, int lowest, int highest) =>
+        TryParse(text, out double value) && double.IsInteger(value) && value >= lowest && value <= highest
+            ? (int)value
+            : throw new BadInputException($"{key} must be a whole number from {lowest} to {highest}, not '{text}'.");
+
+    public string? Text(string key)
+    {
+        _read.Add(key);
+        return _values.GetValueOrDefault(key);
+    }
+
+    public int? Integer(string key, int lowest, int highest) => Text(key) is { } text ? ParseInteger(text, key, lowest, highest) : null;
+
+    public double? Number(string key, double lowest, double highest) => Text(key) switch
+    {
+        null => null,
+        string text when TryParse(text, out double value) && value >= lowest && value <= highest => value,
+        string text => throw new BadInputException(
+            FormattableString.Invariant($"{key} must be a number from {lowest} to {highest}, not '{text}'.")),
+    };
+
+    public void RefuseUnreadKeys()
+    {
+        foreach (string key in _values.Keys)
+        {
+            if (!_read.Contains(key))
+            {
+                throw new BadInputException($"{key} has no effect here; remove it. This output takes {string.Join(", ", _read)}.");
+            }
+        }
+    }
+
+    private static bool TryParse(string text, out double value) =>
+        double.TryParse(text.Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+}
