@@ -1,0 +1,30 @@
+namespace EdgeFeedback.FirmwareSim;
+
+/// <summary>One band's signal path: a chip that sets the power, and perhaps a mute switch after it.</summary>
+internal abstract class SimulatedTransmitter
+{
+    private double _unmutedMw;
+    private SimulatedWire? _mute;
+    private bool _highMutes;
+
+    public double EmittedMw => _mute?.High == _highMutes ? 0 : _unmutedMw;
+
+    /// <summary>The most that was emitted, however briefly, since <see cref="ResetPeak"/>.</summary>
+    public double PeakMw { get; private set; }
+
+    public void ResetPeak() => PeakMw = EmittedMw;
+
+    public void AddMuteSwitch(SimulatedWire control, bool highMutes = true)
+    {
+        (_mute, _highMutes) = (control, highMutes);
+        control.Changed += NotePeak;
+    }
+
+    protected void Emit(double dbm)
+    {
+        _unmutedMw = Math.Pow(10, dbm / 10);
+        NotePeak();
+    }
+
+    private void NotePeak() => PeakMw = Math.Max(PeakMw, EmittedMw);
+}
