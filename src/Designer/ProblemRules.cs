@@ -1,0 +1,143 @@
+using EdgeFeedback.Protocol;
+using static System.FormattableString;
+
+namespace EdgeFeedback.Designer;
+
+/// <summary>Refuses, by name, the settings that cannot work together and the limits that cannot be met.</summary>
+internal static class ProblemRules
+{
+    private const double FinestStepDb = 0.01;
+
+    // Beyond these the tails of the tables, or float32 levels, no longer carry the promised accuracy.
+    private const double LowestSnrDb = -100;
+    private const double HighestSnrDb = 150;
+    private const double LowestLevelDbm = -300;
+
+    // Rounding alone must not make a lowest step that equals a limit infeasible.
+    private const double RoundingDb = 1e-6;
+
+    public static void Check(DesignProblem problem, ChannelTrace? trace)
+    {
+        problem.Validate();
+        CheckDevice(problem.Device);
+        CheckMethod(problem, trace is not null);
+        bool hasPrimary = false;
+        foreach (BandProblem band in problem.Bands)
+        {
+            hasPrimary |= band.PrimaryDbm is not null;
+        }
+
+        Refuse(problem.PrimaryFades && !hasPrimary, "A faded primary transmitter needs its mean level: add --primary-dbm.");
+        Refuse(trace is null && problem.TraceRows > 0, "This problem was made from a trace: give that trace with --trace.");
+        if (trace is not null)
+        {
+            CheckTrace(problem, trace);
+        }
+    }
+
+    /// <summary>Checks what depends on the mean gains, which a trace supplies.</summary>
+    public static void CheckScale(DesignProblem problem, double lowestMw)
+    {
+        double lowestDbm = Decibels.FromLinear(lowestMw);
+        double missingDb = lowestDbm - problem.PowerDbm;
+        int worst = -1;
+        for (int band = 0; band < problem.Bands.Length; band++)
+        {
+            double overDb = lowestDbm + problem.Bands[band].G0MeanDb - problem.Bands[band].InterferenceDbm;
+            if (overDb > missingDb)
+            {
+                (missingDb, worst) = (overDb, band);
+            }
+        }
+
+        if (missingDb > RoundingDb)
+        {
+            throw TooLoud(lowestDbm, missingDb, worst);
+        }
+
+        for (int band = 0; band < problem.Bands.Length; band++)
+        {
+            double usableDbm = UsableDbm(problem, band);
+            double snrDb = UsableSnrDb(problem, band);
+            if (snrDb is < LowestSnrDb or > HighestSnrDb || usableDbm < LowestLevelDbm)
+            {
+                throw OutOfScale(band, usableDbm, snrDb);
+            }
+        }
+    }
+
+    /// <summary>A band's mean SNR at the highest constant power that its limits allow.</summary>
+    public static double UsableSnrDb(DesignProblem problem, int band)
+    {
+        BandProblem given = problem.Bands[band];
+        return UsableDbm(problem, band) + given.G1MeanDb - Decibels.FromLinear(given.NoiseMw + given.PrimaryMw);
+    }
+
+    private static double UsableDbm(DesignProblem problem, int band) => Math.Min(
+        Math.Min(problem.PowerDbm, problem.Device.PeakDbm ?? double.PositiveInfinity),
+        problem.Bands[band].InterferenceDbm - problem.Bands[band].G0MeanDb);
+
+    private static BadInputException TooLoud(double lowestDbm, double missingDb, int band)
+    {
+        string limit = band < 0 ? "the power limit" : Invariant($"the interference limit of band {band}");
+        double shownDb = Math.Ceiling((missingDb - RoundingDb) * 100) / 100;
+        return new BadInputException(
+            Invariant($"Even the device's lowest power, {lowestDbm:0.##} dBm, breaks {limit} by {shownDb:0.00} dB. ")
+            + "Add that much attenuation and lower --peak-dbm to match, widen --range-db, or fit a mute line and drop --no-mute.");
+    }
+
+    private static BadInputException OutOfScale(int band, double usableDbm, double snrDb) => new(
+        Invariant($"Band {band} may send about {usableDbm:0} dBm, for a mean SNR of {snrDb:0} dB; the designer covers ")
+        + Invariant($"{LowestSnrDb} to {HighestSnrDb} dB, above {LowestLevelDbm} dBm. Check --noise-dbm, the limits and the mean gains."));
+
+    private static void CheckDevice(DeviceLimits device)
+    {
+        Refuse(device.StepDb is not null && (device.PeakDbm is null || device.RangeDb is null),
+            "--step-db needs --peak-dbm and --range-db: the steps count down from the peak, over the range.");
+        Refuse(device.RangeDb is not null && device.PeakDbm is null, "--range-db needs --peak-dbm: the range counts down from the peak.");
+        Refuse(!device.CanMute && device.RangeDb is null, "--no-mute needs --peak-dbm and --range-db, which set the lowest power.");
+        Refuse(device.StepDb > device.RangeDb, "--step-db is larger than --range-db, which leaves no step below the peak.");
+        Refuse(device.StepDb < FinestStepDb, "--step-db must be at least 0.01. Leave it out for a continuous control.");
+        Refuse(device.PeakDbm - device.RangeDb < LowestLevelDbm, "--range-db reaches below -300 dBm. Give the device's real range.");
+    }
+
+    private static void CheckMethod(DesignProblem problem, bool hasTrace)
+    {
+        if (problem.Method == DesignMethod.Aqpa)
+        {
+            const string Cure = " Use --method optimal.";
+            Refuse(problem.Index == IndexKind.Joint, "--method aqpa orders the levels of one band, so it cannot do --index joint." + Cure);
+            Refuse(problem.BitErrorRate > 0, "--method aqpa assumes a clean link, so it cannot take --bit-error-rate." + Cure);
+            Refuse(hasTrace, "--method aqpa needs a fading model's density, so it cannot take --trace." + Cure);
+            Refuse(problem.Device.RangeDb is not null,
+                "--method aqpa needs every power down to zero, so it cannot take --step-db, --range-db or --no-mute." + Cure);
+        }
+
+        Refuse(problem.Samples is not null && hasTrace, "--samples cannot go with --trace: the trace's rows are the samples.");
+        Refuse(problem.Samples is not null && problem.Method != DesignMethod.Gla && problem is { Index: IndexKind.PerBand, BitErrorRate: 0 },
+            "--samples has no effect here, since this method draws none. Drop it, or use --method gla.");
+    }
+
+    private static void CheckTrace(DesignProblem problem, ChannelTrace trace)
+    {
+        Refuse(trace.Bands != problem.Bands.Length, Invariant(
+            $"The trace has columns for {trace.Bands} band(s), but --interference-dbm has {problem.Bands.Length} value(s). Give one per band."));
+        Refuse(problem.PrimaryFades, "A faded primary transmitter cannot go with --trace, which has no column for it. Use a constant level.");
+        foreach (BandProblem band in problem.Bands)
+        {
+            Refuse(band.G0 != Fading.Rayleigh || band.G1 != Fading.Rayleigh, "--g0 and --g1 cannot go with --trace, which replaces them.");
+
+            // A stored problem carries its trace's means, and may be designed again.
+            Refuse(problem.TraceRows == 0 && (band.G0MeanDb != 0 || band.G1MeanDb != 0),
+                "--g0-mean-db and --g1-mean-db cannot go with --trace, which has its own means.");
+        }
+    }
+
+    private static void Refuse(bool condition, string message)
+    {
+        if (condition)
+        {
+            throw new BadInputException(message);
+        }
+    }
+}
