@@ -18,6 +18,7 @@ internal static class Program
         root.Add(new VersionOption());
 
         // Design and look.
+        root.Add(InspectCommand.Create());
 
         // Test without radios.
 

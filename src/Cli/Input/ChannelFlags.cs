@@ -45,7 +45,9 @@ internal sealed class ChannelFlags
         }
     }
 
-    public bool HasTrace => _settings[Trace] is not null;
+    public bool HasTrace => TracePath is not null;
+
+    public string? TracePath => _settings[Trace]?.Single;
 
     /// <summary>Where the first channel setting was given, such as "--g0", or null when there is none.</summary>
     public string? FirstGiven => All.Select(setting => _settings[setting]?.Source).FirstOrDefault(source => source is not null);

@@ -12,6 +12,9 @@ internal sealed record Setting(string Flag, string? ValueName, string Descriptio
     /// <summary>The key in a problem file, such as <c>noise_dbm</c>.</summary>
     public string Key => Flag[2..].Replace('-', '_');
 
+    /// <summary>A file's name is one value, whatever commas it holds.</summary>
+    public bool IsFile => ValueName == "FILE";
+
     public static void AddAll(Command command, Setting[] settings)
     {
         foreach (Setting setting in settings)

@@ -17,6 +17,10 @@ internal sealed record SettingValue(string Source, string[] Items)
 
     public int Integer(int lowest, int highest) => (int)Options.ParseInteger(Single, Source, lowest, highest);
 
+    public bool Switch() => bool.TryParse(Single, out bool on)
+        ? on
+        : throw new BadInputException($"{Source} must be true or false, not '{Single}'.");
+
     public T Choice<T>()
         where T : struct, Enum => Names.Parse<T>(Single, Source);
 

@@ -36,7 +36,7 @@ internal sealed class Settings
                 ? parsed.GetValue<bool>(setting.Flag) ? "true" : "false"
                 : parsed.GetValue<string>(setting.Flag) ?? "";
             this[setting] = new SettingValue(
-                setting.Flag, setting.ValueName == "FILE" ? [text] : text.Split(',', StringSplitOptions.TrimEntries));
+                setting.Flag, setting.IsFile ? [text] : text.Split(',', StringSplitOptions.TrimEntries));
         }
 
         return this;

@@ -1,0 +1,59 @@
+using System.Text.Json;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Cli;
+
+/// <summary>A codebook's fields in the JSON of <c>design</c>, <c>inspect</c> and <c>export</c>. See docs/designing.md.</summary>
+internal static class CodebookJson
+{
+    public static void Write(Utf8JsonWriter json, Codebook codebook)
+    {
+        DesignProblem problem = codebook.Problem;
+        json.WriteString("id", Format.Id(codebook.Id));
+        json.WriteString("index", Names.Of(problem.Index));
+        json.WriteString("method", Names.Of(problem.Method));
+        json.WriteNumber("bits", problem.Bands.Max(band => band.Bits));
+        json.WriteNumber("feedback_bits", codebook.FeedbackBits);
+        json.WriteNumber("file_bytes", codebook.FileBytes.Length);
+        json.Number("noise_mw", problem.Bands.MaxBy(band => band.NoiseDbm)!.NoiseMw);
+        json.Number("capacity_nats", codebook.Predicted.CapacityNats);
+        json.Number("full_csi_capacity_nats", codebook.FullCsiCapacityNats);
+        json.Number("constant_power_capacity_nats", codebook.ConstantPowerCapacityNats);
+        json.Number("power_mw", codebook.Predicted.PowerMw);
+        json.Number("power_limit_mw", problem.PowerLimitMw);
+        json.Number("lambda", codebook.Lambda);
+        json.Number("bit_error_rate", problem.BitErrorRate);
+        json.WriteString("primary_fading", problem.PrimaryFades ? "rayleigh" : "constant");
+        json.WriteNumber("seed", problem.Seed);
+        json.Number("samples", problem.Samples);
+        json.WriteNumber("trace_rows", problem.TraceRows);
+        json.Object("device", () =>
+        {
+            json.Number("peak_dbm", problem.Device.PeakDbm);
+            json.Number("step_db", problem.Device.StepDb);
+            json.Number("range_db", problem.Device.RangeDb);
+            json.WriteBoolean("can_mute", problem.Device.CanMute);
+        });
+        json.Objects("bands", codebook.Bands.Length, band => WriteBand(json, codebook, band));
+    }
+
+    private static void WriteBand(Utf8JsonWriter json, Codebook codebook, int band)
+    {
+        BandProblem problem = codebook.Problem.Bands[band];
+        bool modelled = codebook.Problem.TraceRows == 0;
+        json.WriteNumber("bits", problem.Bits);
+
+        // Widened, not shortened: a reader of doubles then gets the very power that the node applies.
+        json.Numbers("levels_mw", codebook.Bands[band].LevelsMw.Select(level => (double)level));
+        json.Number("safe_mw", codebook.SafeMw[band]);
+        json.Number("mu", codebook.Bands[band].Mu);
+        json.Number("interference_mw", codebook.Predicted.InterferenceMw[band]);
+        json.Number("interference_limit_mw", problem.InterferenceLimitMw);
+        json.Number("noise_mw", problem.NoiseMw);
+        json.Number("primary_mw", problem.PrimaryMw);
+        json.WriteString("g0", modelled ? problem.G0.ToString() : "trace");
+        json.WriteString("g1", modelled ? problem.G1.ToString() : "trace");
+        json.Number("g0_mean_db", problem.G0MeanDb);
+        json.Number("g1_mean_db", problem.G1MeanDb);
+    }
+}

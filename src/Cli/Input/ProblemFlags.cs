@@ -1,0 +1,127 @@
+using System.Collections.Immutable;
+using System.CommandLine;
+using EdgeFeedback.Node;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Cli;
+
+internal enum PrimaryFading
+{
+    Constant,
+    Rayleigh,
+}
+
+/// <summary>The settings of a design problem, from flags over an optional TOML file.</summary>
+internal static class ProblemFlags
+{
+    public static readonly Setting Bits = new("--bits", "N",
+        "Bits of feedback: 1 to 10 per band (one value, or one per band), or 1 to 12 in all for a joint index.");
+
+    public static readonly Setting PowerDbm = new("--power-dbm", "DBM", "Limit on the transmit power, averaged over time and bands.");
+
+    public static readonly Setting InterferenceDbm = new("--interference-dbm", "DBM,..",
+        "Limit on each band's mean interference. The number of values is the number of bands.");
+
+    public static readonly Setting BitErrorRate = new("--bit-error-rate", "Q", "Design for a raw link that flips this share of bits.");
+
+    private const string FileArgument = "problem";
+
+    private static readonly Setting PrimaryModel = new("--primary-fading", "constant|rayleigh",
+        "How --primary-dbm varies. Default: constant.");
+
+    private static readonly Setting Index = new("--index", "per-band|joint", "An index for each band (default), or one for all.");
+    private static readonly Setting Method = new("--method", "optimal|gla|aqpa", "The algorithm. Default: optimal.");
+    private static readonly Setting Seed = new("--seed", "N", "Seed of training samples and random starts. Default: 1.");
+    private static readonly Setting Samples = new("--samples", "N", "Training samples, for methods that draw them.");
+    private static readonly Setting PeakDbm = new("--peak-dbm", "DBM", "The transmitter's highest power in a band.");
+    private static readonly Setting StepDb = new("--step-db", "DB", "Its step, counted down from the peak.");
+    private static readonly Setting RangeDb = new("--range-db", "DB", "How far below the peak its lowest power lies.");
+    private static readonly Setting NoMute = new("--no-mute", null, "It cannot switch its output off.");
+
+    public static Setting[] All { get; } =
+    [
+        Bits, PowerDbm, InterferenceDbm, .. ChannelFlags.All, PrimaryModel,
+        Index, Method, BitErrorRate, Seed, Samples, PeakDbm, StepDb, RangeDb, NoMute,
+    ];
+
+    public static void AddTo(Command command)
+    {
+        command.Add(new Argument<string?>(FileArgument)
+        {
+            Description = "A TOML file with the same settings, as in power_dbm = 10. Flags override it.",
+            Arity = ArgumentArity.ZeroOrOne,
+        });
+        Setting.AddAll(command, All);
+    }
+
+    public static string? FileOf(ParseResult parsed) => parsed.GetValue<string?>(FileArgument);
+
+    public static Settings Read(ParseResult parsed)
+    {
+        string? file = FileOf(parsed);
+
+        // The parser takes any word that it does not know for the optional file.
+        if (file is ['-', ..] && !File.Exists(file))
+        {
+            Command command = parsed.CommandResult.Command;
+            throw new BadInputException(char.IsDigit(file.ElementAtOrDefault(1))
+                ? $"Unexpected argument '{file}'. Write a list with commas and no spaces, as in -10,-5."
+                : $"Unknown flag '{file}'.{UsageErrors.Suggest(file.Split('=')[0], command.Options.Select(option => option.Name))} "
+                    + $"See 'edgefeedback {command.Name} --help'.");
+        }
+
+        return (file is null ? new Settings() : ProblemFile.Read(file, All)).TakeFlags(parsed, All);
+    }
+
+    public static DesignProblem ToProblem(Settings settings)
+    {
+        SettingValue limits = Required(settings, InterferenceDbm, "-10,-5,0,5");
+        SettingValue bits = Required(settings, Bits, "3");
+        SettingValue power = Required(settings, PowerDbm, "10");
+        IndexKind index = settings[Index]?.Choice<IndexKind>() ?? IndexKind.PerBand;
+        int maxBits = index == IndexKind.Joint ? DesignProblem.MaxJointBits : DesignProblem.MaxBitsPerBand;
+        if (index == IndexKind.Joint && bits.Items.Length > 1)
+        {
+            throw new BadInputException($"A joint index has one width: give {bits.Source} a single value.");
+        }
+
+        var bands = new BandProblem[limits.Items.Length];
+        for (int band = 0; band < bands.Length; band++)
+        {
+            bands[band] = new BandProblem
+            {
+                InterferenceDbm = limits.ForBand(band, bands.Length).Db(),
+                Bits = bits.ForBand(band, bands.Length).Integer(1, maxBits),
+            };
+        }
+
+        DesignProblem problem = new ChannelFlags(settings).ApplyTo(new DesignProblem
+        {
+            PowerDbm = power.Db(),
+            Bands = ImmutableArray.Create(bands),
+            Index = index,
+            Method = settings[Method]?.Choice<DesignMethod>() ?? DesignMethod.Optimal,
+            BitErrorRate = settings[BitErrorRate]?.Number(0, 0.5) ?? 0,
+            PrimaryFades = settings[PrimaryModel]?.Choice<PrimaryFading>() == PrimaryFading.Rayleigh,
+            Seed = settings[Seed]?.Integer(0, int.MaxValue) ?? 1,
+            Samples = settings[Samples]?.Integer(1, int.MaxValue),
+            Device = new DeviceLimits
+            {
+                PeakDbm = settings[PeakDbm]?.Db(),
+                StepDb = settings[StepDb]?.Number(0, 300),
+                RangeDb = settings[RangeDb]?.Number(0, 300),
+                CanMute = settings[NoMute]?.Switch() != true,
+            },
+        });
+        if (settings[ChannelFlags.PrimaryDbm] is null)
+        {
+            settings.Refuse("needs --primary-dbm, the mean power that it describes.", PrimaryModel);
+        }
+
+        problem.Validate();
+        return problem;
+    }
+
+    private static SettingValue Required(Settings settings, Setting setting, string example) => settings[setting]
+        ?? throw new BadInputException($"{setting.Flag} is missing. Give it as in {setting.Flag} {example}, or as {setting.Key} in a problem file.");
+}
