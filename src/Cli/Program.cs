@@ -18,7 +18,11 @@ internal static class Program
         root.Add(new VersionOption());
 
         // Design and look.
+        root.Add(DesignCommand.Create());
         root.Add(InspectCommand.Create());
+        root.Add(ExportCommand.Create());
+        root.Add(ReportCommand.Create());
+        root.Add(SweepCommand.Create());
 
         // Test without radios.
 

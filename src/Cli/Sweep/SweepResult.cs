@@ -1,0 +1,106 @@
+using System.Text.Json;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Cli;
+
+/// <summary>The codebooks of a sweep, curve by curve, and the forms in which they are shown.</summary>
+internal sealed record SweepResult(SweepPlan Plan, Codebook[][] Curves)
+{
+    private static readonly (string Name, Func<Codebook, double> Of)[] Fields =
+    [
+        ("power_dbm", codebook => codebook.Problem.PowerDbm),
+        ("bit_error_rate", codebook => codebook.Problem.BitErrorRate),
+        ("bits", codebook => codebook.IndexBits.Max()),
+        ("feedback_bits", codebook => codebook.FeedbackBits),
+        ("capacity_nats", codebook => codebook.Predicted.CapacityNats),
+        ("full_csi_capacity_nats", codebook => codebook.FullCsiCapacityNats),
+        ("constant_power_capacity_nats", codebook => codebook.ConstantPowerCapacityNats),
+        ("percent_of_full_csi", codebook => 100 * ShareOf(codebook)),
+    ];
+
+    private Codebook[] Points { get; } = [.. Curves.SelectMany(curve => curve)];
+
+    private Codebook? Enough => Array.Find(Points, codebook => ShareOf(codebook) >= Plan.TargetShare);
+
+    private string Per => Points[0].Problem is { Bands.Length: > 1 } problem ? problem.Index == IndexKind.Joint ? " in all" : " per band" : "";
+
+    public static double ShareOf(Codebook codebook) => codebook.Predicted.CapacityNats / codebook.FullCsiCapacityNats;
+
+    public string ToCsv() =>
+        Csv.Of(Fields.Select(field => field.Name), Points.Select(codebook => Array.ConvertAll(Fields, field => field.Of(codebook))));
+
+    public void WriteJson(Utf8JsonWriter json)
+    {
+        json.WriteString("over", Names.Of(Plan.Axis));
+        json.Objects("points", Points.Length, at => Array.ForEach(Fields, field => json.Number(field.Name, field.Of(Points[at]))));
+        if (Plan.Axis == SweepAxis.Bits)
+        {
+            json.Number("target_percent", Math.Round(100 * Plan.TargetShare, 10));
+            json.Number("bits_needed", Enough?.IndexBits[0]);
+        }
+    }
+
+    public void Print(TextWriter output)
+    {
+        var table = new TextTable(
+            Plan.Axis switch { SweepAxis.Bits => "Bits a block", SweepAxis.Power => "Power dBm", _ => "Error rate" },
+            "Bits", "Nats", "bit/s/Hz", "Of full CSI", "Full CSI", "Constant");
+        foreach (Codebook codebook in Points)
+        {
+            table.Add(
+                Format.Exact(Plan.Axis == SweepAxis.Bits ? codebook.FeedbackBits : Plan.ValueOf(codebook.Problem)),
+                Widths(codebook),
+                Format.Fixed(codebook.Predicted.CapacityNats, 4),
+                Format.Fixed(Format.ToBits(codebook.Predicted.CapacityNats), 4),
+                Format.Percent(ShareOf(codebook), 2),
+                Format.Fixed(codebook.FullCsiCapacityNats, 4),
+                Format.Fixed(codebook.ConstantPowerCapacityNats, 4));
+        }
+
+        table.Write(output);
+        output.WriteLine("Full CSI (unlimited feedback) and the best constant power (none) are in nats.");
+        if (Plan.Axis == SweepAxis.Bits)
+        {
+            string target = $"{Format.Significant(100 * Plan.TargetShare, 6)}% of full CSI";
+            Codebook best = Enough ?? Points.MaxBy(ShareOf)!;
+            output.WriteLine();
+            output.WriteLine(Enough is null
+                ? $"No width tried reaches {target}: the best is {Format.Percent(ShareOf(best), 2)}, with {Name(best)}."
+                : $"For {target}, use {Name(best)}: that gives {Format.Percent(ShareOf(best), 2)}.");
+        }
+    }
+
+    public Chart ToChart()
+    {
+        (string subject, ChartAxis across) = Plan.Axis switch
+        {
+            SweepAxis.Bits => ("feedback", new ChartAxis($"Feedback (bits{Per})") { Whole = true }),
+            SweepAxis.Power => ("power", new ChartAxis("Limit on the mean transmit power (dBm)")),
+            _ => ("bit errors", new ChartAxis("Bit error rate of the link") { Logarithmic = Points.All(point => point.Problem.BitErrorRate > 0) }),
+        };
+        IEnumerable<(double, double)> Curve(Codebook[] codebooks, Func<Codebook, double> nats) =>
+            codebooks.Select(codebook => (Plan.ValueOf(codebook.Problem), Format.ToBits(nats(codebook))));
+
+        Codebook[] longest = Curves.MaxBy(curve => curve.Length)!;
+        Chart chart = new Chart($"Capacity against {subject}: {Setup(longest[0].Problem)}", across, new ChartAxis("Capacity (bit/s/Hz)"))
+            .Line("Full CSI", Curve(longest, codebook => codebook.FullCsiCapacityNats), LineLook.Dashed, Chart.Grey);
+        foreach (Codebook[] curve in Curves.Where(curve => curve.Length > 0).Reverse())
+        {
+            chart.Line(
+                Plan.Axis == SweepAxis.Bits ? "Codebook" : Name(curve[0]),
+                Curve(curve, codebook => codebook.Predicted.CapacityNats),
+                curve.Length > 40 ? LineLook.Solid : LineLook.Marked);
+        }
+
+        return chart.Line("Best constant power", Curve(longest, codebook => codebook.ConstantPowerCapacityNats), LineLook.Dotted, Chart.Grey);
+    }
+
+    private static string Setup(DesignProblem problem) => problem.Bands.Length > 4
+        ? Format.Count(problem.Bands.Length, "band")
+        : $"interference at most {string.Join(", ", problem.Bands.Select(band => Format.Significant(band.InterferenceDbm)))} dBm";
+
+    private static string Widths(Codebook codebook) =>
+        codebook.IndexBits.Min() == codebook.IndexBits.Max() ? $"{codebook.IndexBits[0]}" : $"{codebook.IndexBits.Min()} to {codebook.IndexBits.Max()}";
+
+    private string Name(Codebook codebook) => $"{Widths(codebook)} bit{(codebook.IndexBits.Max() == 1 ? "" : "s")}{Per}";
+}
