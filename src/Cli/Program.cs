@@ -27,8 +27,13 @@ internal static class Program
         // Test without radios.
 
         // Run on hardware.
+        root.Add(NodeCommand.Create("node", "edgefeedback node"));
+        root.Add(KeygenCommand.Create());
+        root.Add(DeployCommand.Create());
+        root.Add(StatusCommand.Create());
 
         // Measure.
+        root.Add(LatencyCommand.Create());
 
         return root;
     }

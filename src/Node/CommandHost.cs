@@ -38,8 +38,14 @@ internal static class CommandHost
         }
         catch (Exception failure)
         {
-            error.WriteLine($"error: {failure.Message.ReplaceLineEndings(" ")}");
-            return failure is BadInputException ? BadInput : Failed;
+            return Report(failure, error.WriteLine);
         }
+    }
+
+    /// <returns>The exit status.</returns>
+    public static int Report(Exception failure, Action<string> writeLine)
+    {
+        writeLine($"error: {failure.Message.ReplaceLineEndings(" ")}");
+        return failure is BadInputException ? BadInput : Failed;
     }
 }

@@ -6,7 +6,8 @@ namespace EdgeFeedback.Node;
 /// <summary>The options that say how to reach the other end, the same in every command.</summary>
 internal static class LinkOptions
 {
-    private const string Forms = "udp://HOST:PORT or serial:DEVICE?baud=RATE";
+    public const string Forms = "udp://HOST:PORT or serial:DEVICE?baud=RATE";
+    public const string KeyHelp = "The key that both ends share, made by 'edgefeedback keygen'.";
 
     public static Option<LinkAddress?> To(bool required)
     {
@@ -15,11 +16,7 @@ internal static class LinkOptions
         return option;
     }
 
-    public static Option<LinkAddress?> Listen() =>
-        Options.Parsed("--listen", "LINK", $"Where indices arrive: {Forms}. [default: udp://127.0.0.1:5700]", LinkAddress.Parse);
-
-    public static Option<LinkKey?> Key() =>
-        Options.Parsed("--key", "FILE", "The key that both ends share, made by 'keygen'.", LinkKey.Load);
+    public static Option<LinkKey?> Key() => Options.Parsed("--key", "FILE", KeyHelp, LinkKey.Load);
 
     public static Option<Framing?> Framing() =>
         Options.Choice<Framing>("--framing", "Checked frames, or the bare indices. [default: framed]");

@@ -1,7 +1,15 @@
+using System.CommandLine;
+
 namespace EdgeFeedback.Node;
 
 internal static class Program
 {
-    private static int Main(string[] args) => CommandHost.Run(
-        ExampleHelp.Command("edgefeedback-node", "The transmitter's node.", "edgefeedback-node --help"), args, Console.Out, Console.Error);
+    private const string Name = "edgefeedback-node";
+
+    private static int Main(string[] args)
+    {
+        Command root = NodeCommand.Create(Name, Name);
+        root.Add(new VersionOption());
+        return CommandHost.Run(root, args.Length == 0 ? ["--help"] : args, Console.Out, Console.Error);
+    }
 }

@@ -1,4 +1,4 @@
-using System.Buffers.Binary;
+using System.Collections.Immutable;
 using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Manager;
@@ -11,18 +11,19 @@ internal sealed class IndexSender : IDisposable
 {
     public const long AnnounceEveryNs = 250 * MonotonicClock.NsPerMs;
 
-    private const int SequenceBytes = 2;
-
     // On a slow line, announcements take at most this share of the time.
     private const int AnnounceShare = 20;
 
-    private readonly Codebook _codebook;
+    private readonly ulong _codebookId;
+    private readonly ImmutableArray<int> _widths = [];
+    private readonly int _packedBytes;
+    private readonly bool _indexZeroIsSafe;
     private readonly ILink _link;
     private readonly SenderSettings _settings;
     private readonly FrameCheck _check;
     private readonly byte[] _frame = new byte[ILink.MaxFrameBytes];
-    private readonly int[] _zeros;
-    private readonly int[] _acked;
+    private readonly int[] _zeros = [];
+    private readonly int[] _acked = [];
     private readonly uint _run;
     private ulong _nonce;
     private long? _announceAtNs;
@@ -30,6 +31,17 @@ internal sealed class IndexSender : IDisposable
     private long _lineFreeNs = long.MinValue;
 
     public IndexSender(Codebook codebook, ILink link, SenderSettings settings)
+        : this(codebook.Id, link, settings)
+    {
+        _widths = codebook.IndexBits;
+        _packedBytes = codebook.PackedBytes;
+        _indexZeroIsSafe = codebook.IndexZeroIsSafe;
+        _zeros = new int[_widths.Length];
+        _acked = new int[_widths.Length];
+    }
+
+    /// <summary>A sender that knows a codebook only by its identity, and so can ask for nothing but the safe vector.</summary>
+    public IndexSender(ulong codebookId, ILink link, SenderSettings settings)
     {
         if (settings.BlockNs is < 1000 or > Announcement.MaxBlockUs * 1000L)
         {
@@ -41,16 +53,14 @@ internal sealed class IndexSender : IDisposable
             throw new BadInputException("A raw link has no room for a key. Leave out --key, or use --framing framed.");
         }
 
-        _codebook = codebook;
+        _codebookId = codebookId;
         _link = link;
         _settings = settings;
         _check = new FrameCheck(settings.Key);
-        _zeros = new int[codebook.IndexBits.Length];
-        _acked = new int[codebook.IndexBits.Length];
         _run = settings.Run ?? (uint)Random.Shared.NextInt64();
         _announceGapNs = settings.BlockNs;
         NextSequence = settings.FirstSequence;
-        _check.Bind(codebook.Id, _run, _nonce);
+        _check.Bind(codebookId, _run, _nonce);
     }
 
     public long NextSequence { get; private set; }
@@ -65,33 +75,20 @@ internal sealed class IndexSender : IDisposable
     public Answer? Answer { get; private set; }
 
     /// <summary>The length of an index frame, before any serial delimiting.</summary>
-    public int FrameBytes => _codebook.PackedBytes + (IsRaw ? 0 : SequenceBytes + _check.BoundBytes);
+    public int FrameBytes => _packedBytes + (IsRaw ? 0 : IndexFrame.SequenceBytes + _check.BoundBytes);
 
     /// <summary>The length of an acknowledgement, before any serial delimiting.</summary>
-    public int AckBytes => AckFrame.HeaderBytes + _codebook.PackedBytes + _check.BoundBytes;
+    public int AckBytes => AckFrame.HeaderBytes + _packedBytes + _check.BoundBytes;
 
     private bool IsRaw => _settings.Framing == Framing.Raw;
 
     /// <summary>Sends one block's indices, and an announcement when one is due.</summary>
     /// <returns>The frame's sequence number.</returns>
-    public long Send(ReadOnlySpan<int> indices, long nowNs)
-    {
-        AnnounceFirst(nowNs);
-        return Finish(IndexPacking.Pack(indices, _codebook.IndexBits.AsSpan(), _frame.AsSpan(IsRaw ? 0 : SequenceBytes)), nowNs);
-    }
+    public long Send(ReadOnlySpan<int> indices, long nowNs) => Send(indices, _widths.AsSpan(), nowNs);
 
     /// <summary>Brings the node to its safe vector. Where index 0 is not that vector, a raw link can do so only by silence.</summary>
     /// <returns>The frame's sequence number.</returns>
-    public long SendSafe(long nowNs)
-    {
-        if (_codebook.IndexZeroIsSafe)
-        {
-            return Send(_zeros, nowNs);
-        }
-
-        AnnounceFirst(nowNs);
-        return IsRaw ? NextSequence++ : Finish(packedBytes: 0, nowNs);
-    }
+    public long SendSafe(long nowNs) => _indexZeroIsSafe ? Send(_zeros, nowNs) : IsRaw ? NextSequence++ : Send([], [], nowNs);
 
     /// <summary>Announces the run if that is due. Call it while there are no indices to send.</summary>
     public void KeepAlive(long nowNs)
@@ -118,7 +115,7 @@ internal sealed class IndexSender : IDisposable
         }
 
         long sequence = NextSequence - 1 - ((NextSequence - 1 - read.SequenceLow) & FrameCheck.SequenceMask);
-        bool fits = read.Packed.IsEmpty || read.Packed.Length == _codebook.PackedBytes;
+        bool fits = read.Packed.IsEmpty || read.Packed.Length == _packedBytes;
         if (!fits || sequence < _settings.FirstSequence || !_check.IsBound(frame, sequence))
         {
             return false;
@@ -126,7 +123,7 @@ internal sealed class IndexSender : IDisposable
 
         if (!read.Packed.IsEmpty)
         {
-            IndexPacking.Unpack(read.Packed, _codebook.IndexBits.AsSpan(), _acked);
+            IndexPacking.Unpack(read.Packed, _widths.AsSpan(), _acked);
         }
 
         ack = new Ack(sequence, read.Packed.IsEmpty ? default : _acked, read.History, read.ApplyNs);
@@ -135,23 +132,17 @@ internal sealed class IndexSender : IDisposable
 
     public void Dispose() => _check.Dispose();
 
-    private void AnnounceFirst(long nowNs)
+    private long Send(ReadOnlySpan<int> indices, ReadOnlySpan<int> widths, long nowNs)
     {
         if (_announceAtNs is null)
         {
             Announce(nowNs);
         }
-    }
 
-    private long Finish(int packedBytes, long nowNs)
-    {
+        ReadOnlySpan<byte> frame = IsRaw
+            ? _frame.AsSpan(0, IndexPacking.Pack(indices, widths, _frame))
+            : IndexFrame.Write(_frame, _check, NextSequence, indices, widths);
         long sequence = NextSequence++;
-        ReadOnlySpan<byte> frame = _frame.AsSpan(0, packedBytes);
-        if (!IsRaw)
-        {
-            BinaryPrimitives.WriteUInt16BigEndian(_frame, (ushort)(sequence & FrameCheck.SequenceMask));
-            frame = _check.SealBound(_frame, SequenceBytes + packedBytes, sequence);
-        }
 
         // A frame queued behind a whole block would reach the node looking fresh, and meet the wrong channel.
         _ = _lineFreeNs <= nowNs + _settings.BlockNs && Transmit(frame, nowNs) ? FramesSent++ : FramesDropped++;
@@ -169,7 +160,7 @@ internal sealed class IndexSender : IDisposable
             return;
         }
 
-        var announcement = new Announcement(_settings.Acknowledge, _run, _codebook.Id, NextSequence, (uint)(_settings.BlockNs / 1000), _nonce);
+        var announcement = new Announcement(_settings.Acknowledge, _run, _codebookId, NextSequence, (uint)(_settings.BlockNs / 1000), _nonce);
         ReadOnlySpan<byte> frame = _check.Seal(_frame, announcement.Write(_frame));
         Transmit(frame, nowNs);
 
@@ -195,7 +186,7 @@ internal sealed class IndexSender : IDisposable
         if (answer.Verdict == Verdict.Challenge && answer.Nonce != _nonce)
         {
             _nonce = answer.Nonce;
-            _check.Bind(_codebook.Id, _run, _nonce);
+            _check.Bind(_codebookId, _run, _nonce);
             Announce(nowNs);
         }
     }

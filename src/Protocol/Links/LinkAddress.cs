@@ -5,7 +5,7 @@ namespace EdgeFeedback.Protocol;
 /// <summary>Where a link goes: <c>udp://HOST:PORT</c> or <c>serial:DEVICE?baud=RATE</c>.</summary>
 public sealed class LinkAddress
 {
-    private const int DefaultBaud = 115200;
+    internal const int DefaultBaud = 115200;
 
     private readonly string _text;
 

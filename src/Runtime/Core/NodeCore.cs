@@ -10,7 +10,6 @@ namespace EdgeFeedback.Runtime;
 /// </summary>
 public sealed partial class NodeCore : IDisposable
 {
-    private const int SequenceBytes = 2;
     private const long Never = long.MaxValue;
 
     private readonly IPowerOutput _output;
@@ -93,7 +92,7 @@ public sealed partial class NodeCore : IDisposable
         {
             ReceiveRaw(frame, arrivalNs);
         }
-        else if (frame.Length < SequenceBytes + _check.BoundBytes || frame.Length > ILink.MaxFrameBytes)
+        else if (frame.Length < IndexFrame.SequenceBytes + _check.BoundBytes || frame.Length > ILink.MaxFrameBytes)
         {
             _counters.Damaged++;
         }
@@ -182,7 +181,7 @@ public sealed partial class NodeCore : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ReceiveIndex(ReadOnlySpan<byte> frame, long arrivalNs)
     {
-        ReadOnlySpan<byte> packed = frame[SequenceBytes..^_check.BoundBytes];
+        ReadOnlySpan<byte> packed = frame[IndexFrame.SequenceBytes..^_check.BoundBytes];
         if (!_runMatches)
         {
             // Checking moves the run on, so that a frame refused now is not good later, after a deployment.

@@ -8,4 +8,7 @@ internal interface IDeferredOutput
 
     /// <summary>Throws what a write threw, or an <see cref="IOException"/> when one hangs.</summary>
     void ThrowIfFailed(long nowNs);
+
+    /// <summary>Waits a bounded time for every write so far, and throws if one failed or hangs.</summary>
+    void Flush();
 }

@@ -31,6 +31,7 @@ public static class NodeLoop
         try
         {
             core.Start(clock.NowNs());
+            (core.Output as IDeferredOutput)?.Flush();
             started?.Invoke();
             Serve(core, link, busyPoll, clock, cancellation);
         }
@@ -40,7 +41,14 @@ public static class NodeLoop
             throw;
         }
 
-        core.Stop(clock.NowNs());
+        Stop(core, clock.NowNs());
+    }
+
+    /// <summary>Applies the safe vector, and sees it written.</summary>
+    internal static void Stop(NodeCore core, long nowNs)
+    {
+        core.Stop(nowNs);
+        (core.Output as IDeferredOutput)?.Flush();
     }
 
     private static void Serve<TClock>(NodeCore core, ILink link, bool busyPoll, TClock clock, CancellationToken cancellation)
@@ -61,9 +69,10 @@ public static class NodeLoop
             long arrivalNs = stalled || wasBehind ? caughtUpNs : nowNs;
 
             int frames = 0;
-            for (; hasFrame; hasFrame = ++frames < MaxFramesPerTurn && link.HasBacklog && link.TryReceive(0, out frame))
+            while (hasFrame)
             {
                 core.Receive(frame, arrivalNs);
+                hasFrame = ++frames < MaxFramesPerTurn && (wasBehind || link.HasBacklog) && link.TryReceive(0, out frame);
             }
 
             // After a stall, only a fresh look that finds nothing more proves the queue empty.
@@ -90,7 +99,7 @@ public static class NodeLoop
     {
         try
         {
-            core.Stop(nowNs);
+            Stop(core, nowNs);
         }
         catch (Exception)
         {

@@ -48,15 +48,22 @@ internal sealed class SerialLink(IBytePort port, Framing framing, int baud) : IL
             return true;
         }
 
+        // Part of a frame is no proof that the queue is empty, so a caller who is draining it gets a second look.
+        int count = Fill(timeoutNs);
+        return TryTake(out frame) || (count > 0 && timeoutNs == 0 && Fill(0) > 0 && TryTake(out frame));
+    }
+
+    public void Dispose() => port.Dispose();
+
+    private int Fill(long timeoutNs)
+    {
         _received.AsSpan(_start.._end).CopyTo(_received);
         (_start, _end) = (0, _end - _start);
         int count = port.Read(_received.AsSpan(_end), timeoutNs);
         _end = count == IBytePort.Gone ? 0 : _end + count;
         _lastReadWasLarge = count >= LargeReadBytes;
-        return TryTake(out frame);
+        return count;
     }
-
-    public void Dispose() => port.Dispose();
 
     private bool TryTake(out ReadOnlySpan<byte> frame)
     {

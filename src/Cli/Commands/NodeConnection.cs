@@ -1,0 +1,48 @@
+using System.CommandLine;
+using EdgeFeedback.Manager;
+using EdgeFeedback.Node;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Cli;
+
+/// <summary>The options and the errors that <c>deploy</c> and <c>status</c> share.</summary>
+internal sealed class NodeConnection
+{
+    public const double DefaultTimeoutS = 5;
+
+    private readonly Option<LinkAddress?> _to = LinkOptions.To(required: true);
+    private readonly Option<LinkKey?> _key = LinkOptions.Key();
+    private readonly Option<double?> _timeoutS =
+        Options.Number("--timeout-s", "T", "Give up after this long without an answer. [default: 5]", 0.01, 3600);
+
+    public NodeConnection(Command command)
+    {
+        command.Add(_to);
+        command.Add(_key);
+        command.Add(_timeoutS);
+    }
+
+    /// <summary>A node stays silent on a wrong key, so silence has more than one cause.</summary>
+    public static IOException Silence(TimeoutException error, LinkAddress address, bool keyed) => new(
+        $"{error.Message} Check that a node with a framed link listens on {address}, and "
+        + (keyed ? "that it has the same key." : "give --key if it has one."),
+        error);
+
+    public T Use<T>(ParseResult parsed, Func<NodeClient, CancellationToken, T> talk)
+    {
+        LinkAddress address = parsed.GetRequiredValue(_to)!;
+        LinkKey? key = parsed.GetValue(_key);
+        long patienceNs = (long)((parsed.GetValue(_timeoutS) ?? DefaultTimeoutS) * MonotonicClock.NsPerSecond);
+        using var signals = new StopSignals();
+        using ILink link = address.Connect(Framing.Framed, parsed.InvocationConfiguration.Error.WriteLine);
+        using var client = new NodeClient(link, key, default(SystemClock), patienceNs);
+        try
+        {
+            return talk(client, signals.Token);
+        }
+        catch (TimeoutException error)
+        {
+            throw Silence(error, address, key is not null);
+        }
+    }
+}

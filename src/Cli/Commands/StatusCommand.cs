@@ -1,0 +1,79 @@
+using System.CommandLine;
+using EdgeFeedback.Node;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Cli;
+
+internal static class StatusCommand
+{
+    public static Command Create()
+    {
+        Command command = ExampleHelp.Command(
+            "status",
+            "Show a node's codebook, the vector in force, its link and its counters.",
+            "edgefeedback status --to udp://127.0.0.1:5700");
+        Option<bool> asJson = Options.Json();
+        var node = new NodeConnection(command);
+        command.Add(asJson);
+        command.SetAction(parsed =>
+        {
+            NodeStatus status = node.Use(parsed, (client, cancellation) => client.Status(cancellation));
+            TextWriter output = parsed.InvocationConfiguration.Output;
+            if (parsed.GetValue(asJson))
+            {
+                WriteJson(output, status);
+            }
+            else
+            {
+                WriteText(output, status);
+            }
+        });
+        return command;
+    }
+
+    private static void WriteJson(TextWriter output, NodeStatus status) => JsonOutput.Write(output, json =>
+    {
+        json.WriteString("codebook_id", status.CodebookId == 0 ? null : Format.Id(status.CodebookId));
+        json.WriteString("link_state", Names.Of(status.State));
+        json.WriteStartArray("power_mw");
+        foreach (float powerMw in status.PowerMw.Span)
+        {
+            json.WriteNumberValue(powerMw);
+        }
+
+        json.WriteEndArray();
+        json.Number("hold_ms", status.HoldUs / 1e3);
+        json.Number("uptime_s", status.UptimeMs / 1e3);
+        json.WriteNumber("frames_applied", status.Counters.Applied);
+        json.WriteNumber("frames_lost", status.Counters.Lost);
+        json.WriteNumber("frames_damaged", status.Counters.Damaged);
+        json.WriteNumber("frames_stale", status.Counters.Stale);
+        json.WriteNumber("frames_refused", status.Counters.Refused);
+        json.WriteNumber("expiries", status.Counters.Expired);
+    });
+
+    private static void WriteText(TextWriter output, NodeStatus status)
+    {
+        string link = status.State switch
+        {
+            LinkState.Waiting => "waiting: no manager has been heard",
+            LinkState.Live => "live: an index is in force",
+            LinkState.Silent => "silent: no index is in force",
+            LinkState.Mismatch => "mismatch: the manager uses another codebook; deploy that one",
+            _ => "unknown to this version",
+        };
+        string vector = status.PowerMw.IsEmpty
+            ? "the outputs' minimum"
+            : string.Join(", ", status.PowerMw.ToArray().Select(powerMw => Format.Dbm(powerMw))) + (status.State == LinkState.Live ? "" : " (safe)");
+        NodeCounters frames = status.Counters;
+        new TextTable()
+            .Add("Codebook", status.CodebookId == 0 ? "none: send one with 'edgefeedback deploy'" : Format.Id(status.CodebookId))
+            .Add("Link", link)
+            .Add("Vector", vector)
+            .Add("Hold time", $"{Format.Exact(status.HoldUs / 1e3)} ms, run out {Format.Count(frames.Expired, "time")}")
+            .Add("Frames", $"{Format.Count(frames.Applied)} applied, {Format.Count(frames.Lost)} lost, {Format.Count(frames.Damaged)} damaged, "
+                + $"{Format.Count(frames.Stale)} stale, {Format.Count(frames.Refused)} refused")
+            .Add("Up for", $"{Format.Count(status.UptimeMs / 1000)} s")
+            .Write(output);
+    }
+}

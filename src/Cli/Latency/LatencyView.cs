@@ -1,0 +1,92 @@
+using EdgeFeedback.Node;
+using EdgeFeedback.Protocol;
+using HdrHistogram;
+
+namespace EdgeFeedback.Cli;
+
+/// <summary>A latency result as text, as JSON and as a page.</summary>
+internal sealed class LatencyView(LatencyResult result)
+{
+    private static readonly LatencyStage[] Stages = Enum.GetValues<LatencyStage>();
+
+    public void WriteText(TextWriter output)
+    {
+        Percentiles().Write(output);
+        output.WriteLine();
+        Facts().Write(output);
+    }
+
+    public void WriteJson(TextWriter output, bool? thresholdHeld) => JsonOutput.Write(output, json =>
+    {
+        json.WriteString("link", result.Run.Serial ? "serial" : "udp");
+        json.WriteString("to", result.Run.To?.ToString());
+        json.WriteBoolean("keyed", result.Run.Key is not null);
+        json.WriteNumber("bands", result.Codebook.Bands.Length);
+        json.WriteNumber("feedback_bits", result.Codebook.FeedbackBits);
+        json.Number("block_ms", result.BlockNs / 1e6);
+        json.WriteNumber("frames_sent", result.Trips.Sent);
+        json.WriteNumber("frames_lost", result.Trips.Lost);
+        json.WriteNumber("deadline_ns", result.DeadlineNs);
+        json.WriteNumber("missed_deadlines", result.Trips.MissedDeadlines);
+        json.Number("timer_ns", Math.Round(result.TimerNs, 2));
+        json.Number("frame_wire_ns", result.FrameWireNs);
+        json.Number("ack_wire_ns", result.AckWireNs);
+        json.Number("decode_batch_ns", Math.Round(result.DecodeBatchNs, 2));
+        foreach (LatencyStage stage in Stages)
+        {
+            json.Object($"{Names.Of(stage).Replace('-', '_')}_ns", () =>
+            {
+                json.WriteNumber("count", result[stage].TotalCount);
+                Array.ForEach(DecodeReport.Percentiles, at => json.WriteNumber(at.Name, result[stage].At(at.Percent)));
+            });
+        }
+
+        if (thresholdHeld is { } held)
+        {
+            json.WriteBoolean("threshold_held", held);
+        }
+    });
+
+    private static string Microseconds(double ns) => Format.Fixed(ns / 1e3, ns < 1e3 ? 3 : ns < 1e5 ? 1 : 0);
+
+    private string Title(LatencyStage stage) => stage switch
+    {
+        LatencyStage.Decode => result.Run.To is null ? "Decode" : "Decode, on this machine",
+        LatencyStage.Apply => "Receipt to output",
+        LatencyStage.RoundTrip => "Round trip",
+        _ => "Sender's own delay",
+    };
+
+    private TextTable Percentiles()
+    {
+        var table = new TextTable(["Latency in µs", .. DecodeReport.Percentiles.Select(at => at.Percent == 100 ? "max" : $"{Format.Exact(at.Percent)}%")]);
+        foreach (LatencyStage stage in Stages)
+        {
+            LongHistogram histogram = result[stage];
+            table.Add([Title(stage), .. DecodeReport.Percentiles.Select(at => Microseconds(histogram.At(at.Percent)))]);
+        }
+
+        return table;
+    }
+
+    private TextTable Facts()
+    {
+        LatencyRun run = result.Run;
+        RoundTrips trips = result.Trips;
+        string node = run.To is null ? $"in this process, over {(run.Serial ? "a pseudo-terminal" : "UDP")}" : $"{run.To}, held on its safe vector";
+        TextTable facts = new TextTable()
+            .Add("Node", node + (run.Key is null ? "" : ", keyed"))
+            .Add("Frames", $"{Format.Count(trips.Sent)} sent, one every {Format.Exact(result.BlockNs / 1e6)} ms; {Format.Count(trips.Lost)} lost or overtaken")
+            .Add("Deadline", $"{Microseconds(result.DeadlineNs)} µs for the round trip; {Format.Count(trips.MissedDeadlines)} missed")
+            .Add("Decode", $"{Format.Fixed(result.DecodeBatchNs, 1)} ns a frame in batches "
+                + $"({Format.Count(result.Codebook.Bands.Length, "band")}, {Format.Count(result.Codebook.FeedbackBits, "bit")})")
+            .Add("Timer", $"{Format.Fixed(result.TimerNs, 0)} ns a reading, included once in each figure of the table");
+        if (result is { FrameWireNs: { } frameNs, AckWireNs: { } ackNs })
+        {
+            facts.Add("Wire time", $"{Microseconds(frameNs)} µs out and {Microseconds(ackNs)} µs back at {run.Baud} baud"
+                + (run.To is null ? ", which a real line would add" : ", part of the round trip on a real line"));
+        }
+
+        return facts;
+    }
+}

@@ -1,0 +1,42 @@
+using System.Collections.Concurrent;
+
+namespace EdgeFeedback.Runtime;
+
+/// <summary>
+/// A thread for jobs that the loop must not wait for. It is started before the loop is pinned or given real-time
+/// priority, which a thread started later would inherit.
+/// </summary>
+internal sealed class Worker : IDisposable
+{
+    private const int Capacity = 256;
+
+    private readonly BlockingCollection<Action> _jobs = new(Capacity);
+    private readonly Thread _thread;
+
+    public Worker(string name)
+    {
+        _thread = new Thread(Work) { IsBackground = true, Name = name };
+        _thread.Start();
+    }
+
+    /// <summary>Queues a job that does not throw. When too many wait, it is dropped.</summary>
+    public void Post(Action job) => _jobs.TryAdd(job);
+
+    /// <summary>Gives the waiting jobs a second to end.</summary>
+    public void Dispose()
+    {
+        _jobs.CompleteAdding();
+        if (_thread.Join(TimeSpan.FromSeconds(1)))
+        {
+            _jobs.Dispose();
+        }
+    }
+
+    private void Work()
+    {
+        foreach (Action job in _jobs.GetConsumingEnumerable())
+        {
+            job();
+        }
+    }
+}
