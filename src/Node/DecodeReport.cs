@@ -25,6 +25,7 @@ internal static class DecodeReport
         using var timer = new DecodeTimer(codebook, request.KeyPath is null ? null : LinkKey.Load(request.KeyPath));
         request.Tuning.Apply(console.Error.WriteLine);
         SystemClock clock = default;
+        timer.WarmUp(clock);
         double meanNs = timer.TimeBatches(clock, Batches);
         double clockNs = DecodeTimer.ClockCostNs(clock);
         long[] eachNs = timer.TimeEach(clock, Batches);

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text;
 using EdgeFeedback.Node;
 using EdgeFeedback.Protocol;
 using EdgeFeedback.Runtime;
@@ -28,6 +27,7 @@ internal sealed class LatencyCommand
         Options.Number("--max-p99-us", "T", "Exit with status 1 if the round trip's 99th percentile is longer.", 0.001, 1e9);
     private readonly Option<string?> _hgrm = Options.Text("--hgrm", "FILE", "Write HdrHistogram's percentile table, in µs.");
     private readonly Option<LatencyStage?> _hgrmOf = Options.Choice<LatencyStage>("--hgrm-of", "What --hgrm holds. [default: round-trip]");
+    private readonly Option<string?> _report = Options.Text("--report", "FILE", "Write an HTML page that works offline.");
     private readonly Option<bool> _json = Options.Json();
     private readonly TuningOptions _tuning = new();
 
@@ -49,7 +49,7 @@ internal sealed class LatencyCommand
         Option[] options =
         [
             self._link, self._to, self._key, self._blocks, self._blockMs, self._baud, self._deadlineUs, self._maxP99Us,
-            .. self._tuning.All, self._hgrm, self._hgrmOf, self._json,
+            .. self._tuning.All, self._hgrm, self._hgrmOf, self._report, self._json,
         ];
         Array.ForEach(options, command.Add);
         command.SetAction(self.Run);
@@ -61,10 +61,9 @@ internal sealed class LatencyCommand
         InvocationConfiguration console = parsed.InvocationConfiguration;
         LatencyRun run = Read(parsed);
         string? hgrm = parsed.GetValue(_hgrm);
-        if (hgrm is not null)
-        {
-            AtomicFile.CheckTarget(hgrm);
-        }
+        string? report = parsed.GetValue(_report);
+        OutputFile.Check(hgrm, parsed.GetValue(_codebook));
+        OutputFile.Check(report, parsed.GetValue(_codebook));
 
         using var signals = new StopSignals();
         LatencyResult result = run.Measure(console.Error, signals.Token);
@@ -82,7 +81,12 @@ internal sealed class LatencyCommand
 
         if (hgrm is not null)
         {
-            AtomicFile.Write(hgrm, Encoding.ASCII.GetBytes(result[parsed.GetValue(_hgrmOf) ?? LatencyStage.RoundTrip].ToHgrm()));
+            OutputFile.Write(hgrm, result[parsed.GetValue(_hgrmOf) ?? LatencyStage.RoundTrip].ToHgrm());
+        }
+
+        if (report is not null)
+        {
+            view.WritePage(report);
         }
 
         signals.Token.ThrowIfCancellationRequested();

@@ -108,15 +108,9 @@ internal sealed record LatencyRun(
 
     private (LongHistogram EachNs, double BatchNs) TimeDecode(Codebook codebook)
     {
-        // The runtime replaces its first, unoptimised code in the background, a few tenths of a second after first use.
         SystemClock clock = default;
         using var timer = new DecodeTimer(codebook, Key);
-        for (long warmNs = clock.NowNs() + WarmUpNs; clock.NowNs() < warmNs;)
-        {
-            timer.TimeBatches(clock, 1);
-            timer.TimeEach(clock, 1);
-        }
-
+        timer.WarmUp(clock);
         LongHistogram eachNs = Histograms.Create();
         Array.ForEach(timer.TimeEach(clock, DecodeReport.Batches), ns => eachNs.Add(ns));
         return (eachNs, timer.TimeBatches(clock, DecodeReport.Batches));

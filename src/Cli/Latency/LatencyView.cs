@@ -47,6 +47,28 @@ internal sealed class LatencyView(LatencyResult result)
         }
     });
 
+    public void WritePage(string path)
+    {
+        var chart = new Chart(
+            "Latency by percentile",
+            new ChartAxis("Percentile") { Logarithmic = true, Minimum = 1, Label = odds => $"{Format.Significant(100 - (100 / odds), 8)}%" },
+            new ChartAxis("Latency (µs)") { Logarithmic = true });
+        foreach (LatencyStage stage in Stages)
+        {
+            // One in x frames took longer; ten points a decade, as far as the run's frames reach.
+            IEnumerable<double> odds = Enumerable.Range(0, 101).Select(step => Math.Pow(10, step / 10.0)).Where(x => x <= result.Trips.Sent);
+            chart.Line(Title(stage), odds.Select(x => (x, result[stage].At(100 - (100 / x)) / 1e3)));
+        }
+
+        new HtmlPage("Latency")
+            .Verdict(result.Trips.MissedDeadlines == 0, $"{Format.Count(result.Trips.MissedDeadlines)} of {Format.Count(result.Trips.Sent, "frame")} missed the deadline.")
+            .Table(Percentiles())
+            .Chart(chart.Limit("Deadline", result.DeadlineNs / 1e3), "Each round trip counts from the instant that its frame was due.")
+            .Section("The run")
+            .Table(Facts())
+            .Save(path);
+    }
+
     private static string Microseconds(double ns) => Format.Fixed(ns / 1e3, ns < 1e3 ? 3 : ns < 1e5 ? 1 : 0);
 
     private string Title(LatencyStage stage) => stage switch

@@ -61,10 +61,17 @@ internal sealed class RoundTripProbe(ILink link, IndexSender sender, Action<long
             Collect(trips, Math.Clamp(waitNs - SpinNs, 0, LongestWaitNs));
         }
 
-        long giveUpNs = clock.NowNs() + LastAckNs;
-        while (!trips.IsSettled && clock.NowNs() < giveUpNs)
+        // Frames go on, uncounted, so that losing the last one costs a block like losing any other.
+        long giveUpNs = clock.NowNs() + LastAckNs + blockNs;
+        for (long dueNs = trips.NextDueNs; !trips.IsSettled && clock.NowNs() < giveUpNs;)
         {
-            Collect(trips, LongestWaitNs);
+            if (clock.NowNs() >= dueNs)
+            {
+                send(clock.NowNs());
+                dueNs += blockNs;
+            }
+
+            Collect(trips, Math.Clamp(dueNs - clock.NowNs(), 0, LongestWaitNs));
         }
 
         trips.GiveUp(clock.NowNs());

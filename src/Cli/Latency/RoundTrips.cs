@@ -34,11 +34,13 @@ internal sealed class RoundTrips(long firstSequence, long startNs, long blockNs,
 
     public void Acknowledge(long sequence, long applyNs, long nowNs)
     {
-        if (sequence - firstSequence >= _settled)
+        long frame = sequence - firstSequence;
+        if (frame >= _settled && frame < Sent)
         {
             ApplyNs.Add(applyNs);
-            SettleThrough(sequence - firstSequence, nowNs);
         }
+
+        SettleThrough(Math.Min(frame, Sent - 1), nowNs);
     }
 
     /// <summary>Charges the frames still unconfirmed with the whole wait.</summary>

@@ -58,6 +58,17 @@ internal sealed class DecodeTimer : IDisposable
         return leastNs;
     }
 
+    /// <summary>Runs for half a second, by when the processor is at speed and a JIT compiler has replaced its first code.</summary>
+    public void WarmUp<TClock>(TClock clock)
+        where TClock : IClock
+    {
+        for (long warmNs = clock.NowNs() + (MonotonicClock.NsPerSecond / 2); clock.NowNs() < warmNs;)
+        {
+            TimeBatches(clock, 1);
+            TimeEach(clock, 1);
+        }
+    }
+
     /// <summary>The time per frame with the clock read once a batch, in the median batch.</summary>
     public double TimeBatches<TClock>(TClock clock, int batches)
         where TClock : IClock
