@@ -5,29 +5,31 @@ namespace EdgeFeedback.Runtime;
 /// <summary>One part per band, as a single output. Closing it leaves the last vector in force.</summary>
 internal sealed class BandOutputs : IPowerOutput, IDisposable
 {
-    private readonly BandPlan[] _plans;
+    private readonly CalibratedBand[] _calibrated;
     private readonly Band?[] _bands;
+    private readonly float[] _askedMw;
     private readonly bool[] _rising;
     private readonly Wiring _wiring;
 
-    private BandOutputs(BandPlan[] plans, Wiring wiring)
+    private BandOutputs(CalibratedBand[] calibrated, Wiring wiring)
     {
-        _plans = plans;
-        _bands = new Band?[plans.Length];
-        _rising = new bool[plans.Length];
+        _calibrated = calibrated;
+        _bands = new Band?[calibrated.Length];
+        _askedMw = new float[calibrated.Length];
+        _rising = new bool[calibrated.Length];
         _wiring = wiring;
     }
 
     /// <summary>Even when a band cannot be opened, every other band is left at its least power.</summary>
-    public static BandOutputs Open(BandPlan[] plans, Wiring wiring)
+    public static BandOutputs Open(CalibratedBand[] calibrated, Wiring wiring)
     {
-        var outputs = new BandOutputs(plans, wiring);
+        var outputs = new BandOutputs(calibrated, wiring);
         Exception? failure = null;
 
         // Every mute and latch line is held before the first bit moves: a latch left high would follow its neighbour's data.
-        outputs.OnEveryBand(ref failure, band => _ = plans[band].Mute?.Value);
-        outputs.OnEveryBand(ref failure, band => outputs.OpenBand(band));
-        outputs.OnEveryBand(ref failure, band => outputs._bands[band]?.Set(0));
+        outputs.OnEveryBand(ref failure, band => calibrated[band].Plan.OpenMute());
+        outputs.OnEveryBand(ref failure, band => outputs._bands[band] = calibrated[band].Plan.Open());
+        outputs.OnEveryBand(ref failure, band => outputs._bands[band]?.Quieten(calibrated[band].Ladder.MinimumCode));
         if (failure is not null)
         {
             outputs.Dispose();
@@ -50,7 +52,7 @@ internal sealed class BandOutputs : IPowerOutput, IDisposable
         Exception? failure = null;
         for (int band = 0; band < _bands.Length; band++)
         {
-            _rising[band] = powerMw[band] >= _bands[band]!.AskedMw;
+            _rising[band] = powerMw[band] >= _askedMw[band];
             if (!_rising[band])
             {
                 Set(band, powerMw[band], ref failure);
@@ -79,7 +81,7 @@ internal sealed class BandOutputs : IPowerOutput, IDisposable
         ThrowIfAny(failure);
     }
 
-    public void Check(Codebook codebook) => CodebookFit.Check(codebook, _plans);
+    public void Check(Codebook codebook) => CodebookFit.Check(codebook, _calibrated);
 
     public void Dispose() => _wiring.Dispose();
 
@@ -91,18 +93,19 @@ internal sealed class BandOutputs : IPowerOutput, IDisposable
         }
     }
 
-    // A mute line that cannot be had has been reported already, and its part can still be turned down.
-    private void OpenBand(int band)
-    {
-        BandPlan plan = _plans[band];
-        _bands[band] = new Band(plan.Mute is { IsValueCreated: false } ? plan with { Mute = null } : plan, plan.Part.Open());
-    }
-
     private void Set(int band, float powerMw, ref Exception? failure)
     {
         try
         {
-            _bands[band]!.Set(powerMw);
+            _askedMw[band] = powerMw;
+            if (_calibrated[band].Ladder.TryFind(powerMw, out int code))
+            {
+                _bands[band]!.Sound(code);
+            }
+            else
+            {
+                _bands[band]!.Quieten(code);
+            }
         }
         catch (Exception error)
         {
@@ -127,7 +130,7 @@ internal sealed class BandOutputs : IPowerOutput, IDisposable
 
     private Exception Blame(int band, Exception error)
     {
-        string message = $"Band {band} ({_plans[band].PartName}): {error.Message}";
+        string message = $"Band {band} ({_calibrated[band].Plan.PartName}): {error.Message}";
         return error is BadInputException ? new BadInputException(message, error) : new IOException(message, error);
     }
 }

@@ -8,25 +8,25 @@ internal static class CodebookFit
 {
     private const double RoundingSlackDb = 1e-9;
 
-    public static void Check(Codebook codebook, BandPlan[] plans)
+    public static void Check(Codebook codebook, CalibratedBand[] bands)
     {
-        if (codebook.Bands.Length != plans.Length)
+        if (codebook.Bands.Length != bands.Length)
         {
             throw new BadInputException(
-                $"The codebook has {codebook.Bands.Length} band(s) and the node {plans.Length} hardware output(s). "
-                + $"Give one --output per band, or design with {plans.Length} value(s) of --interference-dbm.");
+                $"The codebook has {codebook.Bands.Length} band(s) and the node {bands.Length} hardware output(s). "
+                + $"Give one --output per band, or design with {bands.Length} value(s) of --interference-dbm.");
         }
 
-        for (int band = 0; band < plans.Length; band++)
+        for (int band = 0; band < bands.Length; band++)
         {
-            if (Misfit(codebook.Bands[band].LevelsMw.AsSpan(), plans[band]) is { } misfit)
+            if (Misfit(codebook.Bands[band].LevelsMw.AsSpan(), bands[band]) is { } misfit)
             {
-                throw new BadInputException($"Band {band} ({plans[band].PartName}) {misfit}. {Advice(plans)}");
+                throw new BadInputException($"Band {band} ({bands[band].Plan.PartName}) {misfit}. {Advice(bands)}");
             }
         }
     }
 
-    private static string? Misfit(ReadOnlySpan<float> levelsMw, BandPlan plan)
+    private static string? Misfit(ReadOnlySpan<float> levelsMw, CalibratedBand band)
     {
         float highestMw = 0;
         float lowestMw = float.PositiveInfinity;
@@ -36,7 +36,7 @@ internal static class CodebookFit
             lowestMw = levelMw > 0 ? Math.Min(lowestMw, levelMw) : lowestMw;
         }
 
-        PowerLadder ladder = plan.Ladder;
+        PowerLadder ladder = band.Ladder;
         (double highestDbm, double lowestDbm) = (Decibels.FromLinear(highestMw), Decibels.FromLinear(lowestMw));
         if (highestDbm > ladder.HighestDbm + PowerLadder.ToleranceDb)
         {
@@ -48,19 +48,19 @@ internal static class CodebookFit
             return Invariant($"reaches down to {ladder.LowestDbm:0.###} dBm, but the codebook asks for {lowestDbm:0.###} dBm");
         }
 
-        return !plan.CanMute && levelsMw.Contains(0) ? "has no mute line (mute=LINE), but the codebook asks for zero power" : null;
+        return !band.CanMute && levelsMw.Contains(0) ? "has no mute line (mute=LINE), but the codebook asks for zero power" : null;
     }
 
     // The designer takes one set of limits for all bands, so the advice is the range that they have in common.
-    private static string Advice(BandPlan[] plans)
+    private static string Advice(CalibratedBand[] bands)
     {
         (double peakDbm, double floorDbm, double stepDb, bool canMute) = (double.PositiveInfinity, double.NegativeInfinity, 0, true);
-        foreach (BandPlan plan in plans)
+        foreach (CalibratedBand band in bands)
         {
-            peakDbm = Math.Min(peakDbm, plan.Ladder.HighestDbm);
-            floorDbm = Math.Max(floorDbm, plan.Ladder.LowestDbm);
-            stepDb = Math.Max(stepDb, plan.Ladder.StepDb ?? 0);
-            canMute &= plan.CanMute;
+            peakDbm = Math.Min(peakDbm, band.Ladder.HighestDbm);
+            floorDbm = Math.Max(floorDbm, band.Ladder.LowestDbm);
+            stepDb = Math.Max(stepDb, band.Ladder.StepDb ?? 0);
+            canMute &= band.CanMute;
         }
 
         peakDbm = RoundDown(peakDbm, 0.0001);

@@ -22,7 +22,7 @@ internal sealed class OutputSpec
     public OutputSpec(string text)
     {
         string[] halves = text[(text.IndexOf(':') + 1)..].Split('?', 2);
-        Target = halves[0];
+        (Part, Target) = (PartOf(text), halves[0]);
         foreach (string pair in halves is [_, string query] ? query.Split('&', StringSplitOptions.RemoveEmptyEntries) : [])
         {
             if (pair.Split('=', 2, StringSplitOptions.TrimEntries) is not [string typed, { Length: > 0 } value])
@@ -43,6 +43,8 @@ internal sealed class OutputSpec
             }
         }
     }
+
+    public string Part { get; }
 
     /// <summary>The device or address between the colon and the keys. It may be empty.</summary>
     public string Target { get; }

@@ -9,20 +9,24 @@ internal sealed class CalibrationTable
 {
     public const double LimitDbm = 200;
 
-    private const double SettingSlack = 1e-9;
-
     private readonly string _path;
     private readonly Control _control;
     private readonly List<(double Setting, double Dbm, int Line)> _points = [];
 
     private CalibrationTable(string path, Control control) => (_path, _control) = (path, control);
 
-    private string Header => _control switch
+    private string Header => HeaderOf(_control);
+
+    public static string HeaderOf(Control control) => $"{SettingNameOf(control)},power_dbm";
+
+    public static string SettingNameOf(Control control) => control switch
     {
-        Control.AttenuationDb => "attenuation_db,power_dbm",
-        Control.GainDb => "gain_db,power_dbm",
-        _ => "volts,power_dbm",
+        Control.AttenuationDb => "attenuation_db",
+        Control.GainDb => "gain_db",
+        _ => "volts",
     };
+
+    public static bool IsPower(double dbm) => double.IsNegativeInfinity(dbm) || Math.Abs(dbm) <= LimitDbm;
 
     public static CalibrationTable Load(string path, Control control)
     {
@@ -35,14 +39,11 @@ internal sealed class CalibrationTable
     /// <summary>Settings outside the measured range are left out: nothing is extrapolated.</summary>
     public PowerLadder LadderOn(ControlScale scale)
     {
-        // A DAC's full scale is written as its reference voltage, one step above its last code.
-        double lowest = Math.Min(scale.First, scale.Last);
-        double highest = _control == Control.Volts ? scale.SettingOf(scale.Count) : Math.Max(scale.First, scale.Last);
         foreach ((double setting, _, int line) in _points)
         {
-            if (setting < lowest - SettingSlack || setting > highest + SettingSlack)
+            if (!scale.Spans(setting))
             {
-                throw Error(line, Invariant($"the part cannot be set to {setting}; it goes from {lowest} to {highest}. Expected {Header}."));
+                throw Error(line, Invariant($"the part cannot be set to {setting}; it goes from {scale.Lowest} to {scale.Highest}. Expected {Header}."));
             }
         }
 
@@ -56,7 +57,7 @@ internal sealed class CalibrationTable
     private static bool NamesPower(string name) => Words(name) is var words
         && (words is ["power"] || Array.Exists(words, word => word.EndsWith("dbm", StringComparison.Ordinal)));
 
-    private static bool TryParse(string cell, out double value)
+    public static bool TryParse(string cell, out double value)
     {
         // No setting or power reaches a thousand, so a comma inside a cell can only be a decimal comma.
         string text = cell.Replace('\u2212', '-').Replace('\u2013', '-').Replace(',', '.').ToLowerInvariant();
@@ -105,7 +106,7 @@ internal sealed class CalibrationTable
                 throw Error(line, $"cannot read '{Shorten(string.Join(" | ", cells))}'. Write {Header}, then two plain numbers a line.");
             }
 
-            if (Math.Abs(setting) > LimitDbm || (double.IsFinite(dbm) && Math.Abs(dbm) > LimitDbm))
+            if (Math.Abs(setting) > LimitDbm || !IsPower(dbm))
             {
                 throw Error(line, Invariant($"{setting} and {dbm} cannot be {Header}. Check the units."));
             }
@@ -141,8 +142,8 @@ internal sealed class CalibrationTable
 
     private double DbmAt(double setting)
     {
-        int above = _points.FindIndex(point => point.Setting >= setting - SettingSlack);
-        if (above >= 0 && _points[above].Setting <= setting + SettingSlack)
+        int above = _points.FindIndex(point => point.Setting >= setting - ControlScale.Slack);
+        if (above >= 0 && _points[above].Setting <= setting + ControlScale.Slack)
         {
             return _points[above].Dbm;
         }

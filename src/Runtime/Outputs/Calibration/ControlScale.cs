@@ -11,9 +11,19 @@ internal enum Control
 /// <summary>A part's settings: code n stands for <c>First + n·Step</c>. Attenuation and gain give their most power at code 0.</summary>
 internal sealed record ControlScale(Control Control, double First, double Step, int Count)
 {
+    /// <summary>Settings this close together are the same one.</summary>
+    public const double Slack = 1e-9;
+
     public double Last => SettingOf(Count - 1);
+
+    public double Lowest => Math.Min(First, Last);
+
+    /// <summary>A DAC's full scale is written as its reference voltage, one step above its last code.</summary>
+    public double Highest => Control == Control.Volts ? SettingOf(Count) : Math.Max(First, Last);
 
     public static ControlScale Attenuator(double stepDb, int bits) => new(Control.AttenuationDb, 0, stepDb, 1 << bits);
 
     public double SettingOf(int code) => First + (code * Step);
+
+    public bool Spans(double setting) => setting >= Lowest - Slack && setting <= Highest + Slack;
 }

@@ -65,13 +65,16 @@ internal sealed class PowerLadder
     public static PowerLadder From(OutputSpec spec, ControlScale scale) =>
         (spec.Number("max-dbm", -CalibrationTable.LimitDbm, CalibrationTable.LimitDbm), spec.Text("table")) switch
         {
+            (_, null) when scale.Control == Control.Volts =>
+                throw OutputSpec.Missing("table=FILE", "the amplifier's power measured against volts"),
             ({ } maxDbm, null) => new PowerLadder(scale, setting => maxDbm - Math.Abs(setting - scale.First)),
             (null, { } path) => CalibrationTable.Load(path, scale.Control).LadderOn(scale),
             (null, null) => throw OutputSpec.Missing("max-dbm=X", "the power at the highest setting, or a measured table=FILE"),
             _ => throw new BadInputException("max-dbm and table are both given. Keep one."),
         };
 
-    /// <summary>Finds the highest power that is not above <paramref name="powerMw"/>. False when all are, and for NaN.</summary>
+    /// <summary>Finds the highest power that is not above <paramref name="powerMw"/>. When all are, and for NaN, it
+    /// gives false and <see cref="MinimumCode"/>.</summary>
     public bool TryFind(float powerMw, out int code)
     {
         int reached = 0;

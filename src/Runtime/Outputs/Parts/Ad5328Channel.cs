@@ -22,10 +22,8 @@ internal sealed class Ad5328Channel(SpiDevice device, int channel) : IPowerPart
         wiring.Claim($"channel {channel} of {spec.Target}");
         double referenceVolts = spec.Number("reference-volts", 0.25, 5.5)
             ?? throw OutputSpec.Missing("reference-volts=X", "the voltage at this channel's reference pin");
-        string table = spec.Text("table") ?? throw OutputSpec.Missing("table=FILE", "the amplifier's power measured against volts");
-        PowerLadder ladder = CalibrationTable.Load(table, Control.Volts)
-            .LadderOn(new ControlScale(Control.Volts, 0, referenceVolts / Codes, Codes));
-        return new PartPlan(ladder, () => new Ad5328Channel(device.Value, channel));
+        var scale = new ControlScale(Control.Volts, 0, referenceVolts / Codes, Codes);
+        return new PartPlan(scale, () => new Ad5328Channel(device.Value, channel));
     }
 
     // 0, three bits of channel and twelve of code, the highest first. The output follows when chip select rises.

@@ -12,7 +12,7 @@ internal sealed class Ad9361Channel(IDeviceAttribute gain) : IPowerPart
         string folder = spec.Target.Length > 0 ? spec.Target : DefaultFolder;
         string attribute = $"out_voltage{spec.Integer("channel", 0, 1) ?? 0}_hardwaregain";
         return new PartPlan(
-            PowerLadder.From(spec, new ControlScale(Control.GainDb, 0, -0.25, 360)),
+            new ControlScale(Control.GainDb, 0, -0.25, 360),
             () => new Ad9361Channel(wiring.OpenIioAttribute(folder, "ad9361-phy", attribute)));
     }
 

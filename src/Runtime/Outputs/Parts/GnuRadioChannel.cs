@@ -21,7 +21,7 @@ internal sealed class GnuRadioChannel(IStatePublisher publisher, int channel, Co
         wiring.Claim($"channel {channel} of tcp://{address}");
         Lazy<IStatePublisher> publisher = wiring.Publisher(address);
         ControlScale scale = ReadScale(spec);
-        return new PartPlan(PowerLadder.From(spec, scale), () => new GnuRadioChannel(publisher.Value, channel, scale));
+        return new PartPlan(scale, () => new GnuRadioChannel(publisher.Value, channel, scale));
     }
 
     public void Write(int code) => publisher.Publish(channel, _commands[code]);

@@ -28,7 +28,7 @@ internal sealed class Hmc425a(IOutputLine[] lines) : IPowerPart
 
         Lazy<IOutputLine>[] lines = Array.ConvertAll(
             numbers, number => wiring.Line(spec.GpioChip, OutputSpec.ParseInteger(number, "lines", 0, Wiring.HighestLine), startHigh: false));
-        return new PartPlan(PowerLadder.From(spec, Scale), () => new Hmc425a(Array.ConvertAll(lines, line => line.Value)));
+        return new PartPlan(Scale, () => new Hmc425a(Array.ConvertAll(lines, line => line.Value)));
     }
 
     // The lines change one by one, so every section goes in before any comes out.

@@ -13,7 +13,7 @@ internal sealed class Hmc425aShifted(LatchedSpi bus) : IPowerPart
     public static PartPlan Plan(OutputSpec spec, Wiring wiring)
     {
         Func<LatchedSpi> open = LatchedSpi.Plan(spec, wiring);
-        return new PartPlan(PowerLadder.From(spec, Hmc425a.Scale), () => new Hmc425aShifted(open()));
+        return new PartPlan(Hmc425a.Scale, () => new Hmc425aShifted(open()));
     }
 
     // The register's outputs change together, but the attenuator's switches do not: sections go in before any comes out.

@@ -7,5 +7,5 @@ internal interface IPowerPart
     void Write(int code);
 }
 
-/// <summary>A part's calibration, and the way to open it. Opening may lower the power, and never raises it.</summary>
-internal sealed record PartPlan(PowerLadder Ladder, Func<IPowerPart> Open);
+/// <summary>A part's settings, and the way to open it. Opening may lower the power, and never raises it.</summary>
+internal sealed record PartPlan(ControlScale Scale, Func<IPowerPart> Open);

@@ -6,7 +6,7 @@ internal sealed class Pe4312(LatchedSpi bus) : IPowerPart
     public static PartPlan Plan(OutputSpec spec, Wiring wiring)
     {
         Func<LatchedSpi> open = LatchedSpi.Plan(spec, wiring);
-        return new PartPlan(PowerLadder.From(spec, ControlScale.Attenuator(0.5, bits: 6)), () => new Pe4312(open()));
+        return new PartPlan(ControlScale.Attenuator(0.5, bits: 6), () => new Pe4312(open()));
     }
 
     // 0 0 16 8 4 2 1 0.5 dB, in the order sent. The two zeros fall out of the far end of the six-bit register.

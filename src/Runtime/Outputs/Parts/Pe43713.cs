@@ -7,7 +7,7 @@ internal sealed class Pe43713(LatchedSpi bus, int address) : IPowerPart
     {
         int address = spec.Integer("address", 0, 7) ?? 0;
         Func<LatchedSpi> open = LatchedSpi.Plan(spec, wiring, address);
-        return new PartPlan(PowerLadder.From(spec, ControlScale.Attenuator(0.25, bits: 7)), () => new Pe43713(open(), address));
+        return new PartPlan(ControlScale.Attenuator(0.25, bits: 7), () => new Pe43713(open(), address));
     }
 
     // 0.25 0.5 1 2 4 8 16 dB, 0, then A0 A1 A2 and five zeros, in the order sent.
