@@ -21,6 +21,7 @@ public sealed class CalibrationTableTests : IDisposable
     [InlineData("power_dbm\tattenuation\tnote\n-10.25\t31.5\tnoisy, 3 runs\n9.5\t10\n+19.5\t0\t\n")]
     [InlineData("# Bench A\n  0    19.5\n  10   9.5\n# warm by now\n  31.5 -1.025e1\n")]
     [InlineData("# power_dbm attenuation_db\n19.5 0\n9.5 10\n-10.25 31.5\n")]
+    [InlineData("attenuation,power\n[dB],[dBm]\n0,19.5\n10,9.5\n31.5,-10.25\n")]
     [InlineData(",attenuation_db,power_dbm\n0,0,19.5\n1,10,9.5\n2,31.5,-10.25\n")]
     public void A_table_reads_the_same_however_it_was_typed(string text) => AssertClean(Load(Encoding.UTF8.GetBytes(text)));
 
@@ -41,6 +42,9 @@ public sealed class CalibrationTableTests : IDisposable
     [InlineData("", "at least two rows")]
     [InlineData("attenuation_db,power_dbm\n0,20\n", "at least two rows")]
     [InlineData("attenuation_db,power_mw\n0,100\n10,10\n", "line 1: cannot read")]
+    [InlineData("# attenuation_db power_mw\n0 100\n10 10\n", "line 1: cannot read")]
+    [InlineData("attenuation,power\ndB,mW\n0,100\n10,10\n", "line 2: cannot read")]
+    [InlineData("attenuation_db,power_dbm\n#N/A,20\n5,15\n10,10\n", "line 2: cannot read")]
     [InlineData("code,power_dbm\n0,20\n10,15\n", "line 1: cannot read")]
     [InlineData("attenuation_db,power_dbm\n0,20\n5,\n10,10\n", "line 3: cannot read")]
     [InlineData("attenuation_db,power_dbm\n0,19,5\n10,9,5\n", "line 2: cannot read")]

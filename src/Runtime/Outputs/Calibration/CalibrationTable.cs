@@ -66,6 +66,8 @@ internal sealed class CalibrationTable
             || (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value));
     }
 
+    private static bool IsExpectedUnit(string cell) => Words(cell) is [] or ["db" or "dbm" or "v"] && !cell.Any(char.IsDigit);
+
     private bool NamesSetting(string name) => !NamesPower(name) && Words(name) is var words
         && !Array.Exists(words, word => word is "mv" or "code" or "steps" or "linear")
         && Array.Exists(words, word => word == "setting" || _control switch
@@ -95,7 +97,7 @@ internal sealed class CalibrationTable
         foreach ((int line, string[] cells) in rows[(header + 1)..])
         {
             bool isTitle = header < 0 && _points.Count == 0 && cells is [string only] && only.Any(char.IsLetter);
-            if (isTitle)
+            if (isTitle || (header >= 0 && _points.Count == 0 && Array.TrueForAll(cells, IsExpectedUnit)))
             {
                 continue;
             }

@@ -8,6 +8,8 @@ internal static class DelimitedFile
 {
     private const int MaxBytes = 1 << 20;
 
+    private static readonly string[] SpreadsheetErrors = ["#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+
     /// <summary>The rows that hold something, without comments, quotes, padding and trailing empty cells.</summary>
     public static List<Row> Read(string path)
     {
@@ -40,10 +42,12 @@ internal static class DelimitedFile
     }
 
     private static bool IsCommentedHeader(string[] lines) => lines is [['#', ..] first, string second, ..]
-        && first.Contains("dbm", StringComparison.OrdinalIgnoreCase) && !first.Any(char.IsAsciiDigit)
-        && second.Any(char.IsAsciiDigit) && HoldsData(second);
+        && (first.Contains("dbm", StringComparison.OrdinalIgnoreCase) || first.Contains("mw", StringComparison.OrdinalIgnoreCase))
+        && !first.Any(char.IsAsciiDigit) && second.Any(char.IsAsciiDigit) && HoldsData(second);
 
-    private static bool HoldsData(string line) => line.AsSpan().Trim() is [not '#', ..];
+    // A spreadsheet's error value starts like a comment, but marks a row that is missing.
+    private static bool HoldsData(string line) => line.AsSpan().Trim() is [char first, ..] text
+        && (first != '#' || SpreadsheetErrors.Contains(text.IndexOfAny(",;| \t") is > 0 and int end ? text[..end].ToString() : ""));
 
     private static string[] Split(string line, char separator)
     {
