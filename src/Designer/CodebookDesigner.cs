@@ -15,14 +15,51 @@ public static class CodebookDesigner
         DesignProblem problem, ChannelTrace? trace = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         var normal = new NormalProblem(problem, trace);
-        return new DesignResult(normal.ToCodebook(Solve(normal, progress, cancellation), 0, 0), null, 0, []);
+        var work = new Work(progress, cancellation);
+        (ChannelTrace Training, ChannelTrace HeldOut)? split = trace is null ? null : HeldOutRows.Split(trace);
+        double share = split is null ? 1 : 0.55;
+
+        Solution solution = Solve(normal, work.Part(0, share));
+        Codebook codebook = normal.ToCodebook(solution, normal.FullCsi(cancellation).CapacityNats, ConstantPower.CapacityNats(normal));
+        LimitCheck.Verify(normal, codebook, cancellation);
+
+        Performance? heldOut = split is { } parts ? Validate(problem, parts.Training, parts.HeldOut, work.Part(share, 1)) : null;
+        work.Report(1);
+        return new DesignResult(codebook, heldOut, heldOut is null ? 0 : split!.Value.HeldOut.Rows, DesignWarnings.Of(codebook, heldOut));
     }
 
-    /// <summary>The capacity with unlimited feedback and an ideal transmitter, which no codebook exceeds.</summary>
-    /// <exception cref="BadInputException">The settings cannot work together.</exception>
-    public static double FullCsiCapacityNats(DesignProblem problem, ChannelTrace? trace = null) =>
-        throw new NotSupportedException("Full CSI is not built yet.");
+    /// <summary>
+    /// The capacity with unlimited feedback and an ideal transmitter, which no codebook exceeds. The problem's bits, method,
+    /// link and device play no part.
+    /// </summary>
+    /// <exception cref="BadInputException">A setting is out of range, or does not fit the trace.</exception>
+    public static double FullCsiCapacityNats(DesignProblem problem, ChannelTrace? trace = null)
+    {
+        DesignProblem ideal = problem with { Method = DesignMethod.Optimal, Device = new DeviceLimits(), Samples = null };
+        return new NormalProblem(ideal, trace).FullCsi(CancellationToken.None).CapacityNats;
+    }
 
-    private static Solution Solve(NormalProblem normal, IProgress<double>? progress, CancellationToken cancellation) =>
-        throw new NotSupportedException("No method is built yet.");
+    private static Solution Solve(NormalProblem normal, Work work) => normal.Problem switch
+    {
+        { Method: DesignMethod.Aqpa } => AqpaDesigner.Solve(normal, work),
+        { Method: DesignMethod.Optimal, Index: IndexKind.PerBand, BitErrorRate: 0 } => OptimalDesigner.Solve(normal, work, work.Cancellation),
+        _ => throw new NotSupportedException("The Lloyd methods are not built yet."),
+    };
+
+    /// <summary>Designs again on part of a trace, and measures that codebook on the rest.</summary>
+    private static Performance? Validate(DesignProblem problem, ChannelTrace training, ChannelTrace heldOut, Work work)
+    {
+        NormalProblem normal;
+        try
+        {
+            normal = new NormalProblem(problem, training);
+        }
+        catch (BadInputException)
+        {
+            // A limit that can just be met on the whole trace may be out of reach on part of it. The warnings say so.
+            return null;
+        }
+
+        return SelectorMeter.OnTrace(normal.ToCodebook(Solve(normal, work), 0, 0), heldOut, withRate: true, work.Cancellation);
+    }
 }

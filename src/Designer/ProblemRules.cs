@@ -114,7 +114,7 @@ internal static class ProblemRules
         }
 
         Refuse(problem.Samples is not null && hasTrace, "--samples cannot go with --trace: the trace's rows are the samples.");
-        Refuse(problem.Samples is not null && problem.Method != DesignMethod.Gla && problem is { Index: IndexKind.PerBand, BitErrorRate: 0 },
+        Refuse(problem is { Samples: not null, Method: not DesignMethod.Gla, Index: IndexKind.PerBand },
             "--samples has no effect here, since this method draws none. Drop it, or use --method gla.");
     }
 

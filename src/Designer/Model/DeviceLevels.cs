@@ -66,6 +66,33 @@ internal sealed class DeviceLevels
         return nearest > mw * (1 + 1e-12) ? MathF.BitDecrement(nearest) : nearest;
     }
 
+    /// <summary>The distinct stored values of the levels times a factor, in ascending order.</summary>
+    public double[] Ladder(double[] levels, double factor = 1)
+    {
+        double[] sorted = new double[levels.Length];
+        int count = 0;
+        foreach (double level in levels)
+        {
+            // An insertion sort: the levels are nearly always in order already.
+            double stored = Store(Math.Min(level * factor, Peak));
+            int at = count;
+            while (at > 0 && sorted[at - 1] > stored)
+            {
+                at--;
+            }
+
+            if (at == 0 || sorted[at - 1] < stored)
+            {
+                Array.Copy(sorted, at, sorted, at + 1, count++ - at);
+                sorted[at] = stored;
+            }
+        }
+
+        double[] distinct = new double[count];
+        Array.Copy(sorted, distinct, count);
+        return distinct;
+    }
+
     /// <summary>The highest stored power that the device has at or below <paramref name="level"/>, or else its lowest.</summary>
     public double AtMost(double level)
     {

@@ -48,6 +48,7 @@ internal sealed class GainShape
         _density = unscaled.Tilted(0, 1 / total);
         Cdf = _density.Below();
         PartialMean = _density.Tilted(1).Below();
+        MeanSquare = _density.Tilted(2).Below().Values[^1];
     }
 
     /// <summary>The span of u over which the density changes markedly, and at most 1. Quadrature steps follow it.</summary>
@@ -60,6 +61,8 @@ internal sealed class GainShape
 
     /// <summary>E[gain; ln(gain) ≤ u].</summary>
     public Curve PartialMean { get; }
+
+    public double MeanSquare { get; }
 
     /// <summary>Threads may race to build this; they build the same.</summary>
     public Tails Upper => _tails ??= new Tails(_density.Above());

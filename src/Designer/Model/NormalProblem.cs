@@ -12,6 +12,8 @@ internal sealed class NormalProblem
     // A device's lowest power may equal a limit. This much room keeps rounding from making that infeasible.
     private const double Headroom = 1 + 2e-7;
 
+    private FullCsi? _fullCsi;
+
     /// <exception cref="BadInputException">The settings cannot work together, or the device cannot meet a limit.</exception>
     public NormalProblem(DesignProblem problem, ChannelTrace? trace = null)
     {
@@ -23,11 +25,15 @@ internal sealed class NormalProblem
         ProblemRules.CheckScale(Problem, Device.Lowest * UnitMw);
         PowerLimit = Math.Max(1, Device.Lowest * Headroom);
         Bands = new BandModel[problem.Bands.Length];
+        LevelCounts = new int[Bands.Length];
         var shapes = new List<KnownShape>();
         for (int band = 0; band < Bands.Length; band++)
         {
             Bands[band] = Normalise(band, shapes);
+            LevelCounts[band] = Bands[band].LevelCount;
         }
+
+        (Exact, Coarse) = ChannelSet.Of(Bands);
     }
 
     /// <summary>The problem as the codebook stores it: with a trace's length and mean gains filled in.</summary>
@@ -44,6 +50,17 @@ internal sealed class NormalProblem
     public DeviceLevels Device { get; }
 
     public BandModel[] Bands { get; }
+
+    public int[] LevelCounts { get; }
+
+    /// <summary>The channels for the last fit and for every reported figure.</summary>
+    public ChannelSet Exact { get; }
+
+    /// <summary>Quicker channels, for choosing levels.</summary>
+    public ChannelSet Coarse { get; }
+
+    /// <summary>The upper bound, worked out once: its prices are also where the searches start.</summary>
+    public FullCsi FullCsi(CancellationToken cancellation) => _fullCsi ??= Designer.FullCsi.Solve(this, cancellation);
 
     /// <summary>Returns to mW and the user's gains.</summary>
     public Codebook ToCodebook(Solution solution, double fullCsiCapacityNats, double constantPowerCapacityNats)

@@ -40,20 +40,26 @@ internal sealed class Curve(double start, double step, double[] values, double[]
 
     /// <summary>The value at <paramref name="x"/>; beyond the grid, that at the nearer end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double At(double x)
+    public double At(double x) => At(x, out _);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double At(double x, out double slope)
     {
         double position = (x - start) * _perStep;
         if (!(position > 0 && position < values.Length - 1))
         {
-            return position > 0 ? values[^1] : values[0];
+            slope = 0;
+            return values[position > 0 ? values.Length - 1 : 0];
         }
 
         int cell = double.ConvertToIntegerNative<int>(position);
         double t = position - cell;
         double rise = values[cell + 1] - values[cell];
-        double left = (slopes[cell] * step) - rise;
-        double right = rise - (slopes[cell + 1] * step);
-        return values[cell] + (t * (rise + ((1 - t) * (left + (t * (right - left))))));
+        double linear = slopes[cell] * step;
+        double cubic = linear + (slopes[cell + 1] * step) - (2 * rise);
+        double square = rise - linear - cubic;
+        slope = (linear + (t * ((2 * square) + (3 * t * cubic)))) * _perStep;
+        return values[cell] + (t * (linear + (t * (square + (t * cubic)))));
     }
 
     /// <summary>The x at which a rising curve reaches <paramref name="value"/>.</summary>

@@ -33,6 +33,7 @@ internal static class PriceRoot
         double price = start;
         double lastPrice = double.NaN;
         double lastExcess = double.NaN;
+        double lastElasticity = double.NaN;
         double stride = 1;
         int stalls = 0;
         for (int count = 0; count < MaxProbes; count++)
@@ -58,16 +59,23 @@ internal static class PriceRoot
                 : count == 0 ? 1
                 : (lastExcess - excess) / Math.Log(price / lastPrice);
             stalls = Math.Abs(excess) <= 0.5 * Math.Abs(lastExcess) || count == 0 ? 0 : stalls + 1;
-            (lastPrice, lastExcess) = (price, excess);
 
-            double next = price > 0 ? Step(price, excess, elasticity, stride, mayBeZero: over < 0) : -excess * load / slope;
+            // The excess is taken to be linear in price^bend: in the price itself where another price dominates the demand,
+            // and in its logarithm where this one does. Two exact slopes tell which.
+            double bend = double.IsNaN(slope) ? double.NaN : Math.Log(elasticity / lastElasticity) / Math.Log(price / lastPrice);
+            bend = double.IsFinite(bend) ? Math.Clamp(bend, 0, 1) : elasticity < 0.3 ? 1 : 0;
+            (lastPrice, lastExcess, lastElasticity) = (price, excess, elasticity);
+
+            double next = price > 0 ? Step(price, excess, elasticity, bend, stride, mayBeZero: over < 0) : -excess * load / slope;
             if (over > 0 && double.IsFinite(under))
             {
                 price = next > over && next < under && stalls < 2 ? next : Math.Sqrt(over) * Math.Sqrt(under);
             }
             else if (price == 0)
             {
-                price = next > 0 && next < Math.Min(under, scale) ? next : Math.Min(under / 4, scale);
+                price = double.IsFinite(under) ? (next > under / 100 && next < under ? next : under / 10)
+                    : next > 0 && next < scale ? next
+                    : scale;
             }
             else
             {
@@ -81,7 +89,7 @@ internal static class PriceRoot
         return best;
     }
 
-    private static double Step(double price, double excess, double elasticity, double stride, bool mayBeZero)
+    private static double Step(double price, double excess, double elasticity, double bend, double stride, bool mayBeZero)
     {
         double step = excess / elasticity;
         if (!(elasticity > 0) || !double.IsFinite(step))
@@ -91,12 +99,12 @@ internal static class PriceRoot
             return flat && mayBeZero ? 0 : price * Math.Exp(excess < 0 ? -stride : stride);
         }
 
-        // Where another price dominates, the demand is nearly linear in this one, and the root may be at zero.
-        if (elasticity < 0.3 && (step > -1 || mayBeZero))
+        if (bend * step <= -1)
         {
-            return price * Math.Clamp(1 + step, 0, Math.Exp(2 * stride));
+            return mayBeZero ? 0 : price * Math.Exp(-stride);
         }
 
-        return price * Math.Exp(Math.Clamp(step, -stride, stride));
+        double logStep = bend < 0.01 ? step : Math.Log(1 + (bend * step)) / bend;
+        return price * Math.Exp(Math.Clamp(logStep, -2 * stride, 2 * stride));
     }
 }

@@ -1,0 +1,94 @@
+using System.Collections.Immutable;
+using EdgeFeedback.Protocol;
+using static System.FormattableString;
+
+namespace EdgeFeedback.Designer;
+
+/// <summary>What a user should be told about a codebook that holds its limits, but may not be what they meant.</summary>
+internal static class DesignWarnings
+{
+    // Fewer rows than this for each level, and the levels follow the rows' accidents rather than the channel.
+    private const int RowsPerLevel = 50;
+
+    private const double HeldOutExcessDb = 0.25;
+    private const double WeakSnrDb = -35;
+
+    public static ImmutableArray<string> Of(Codebook codebook, Performance? heldOut)
+    {
+        string?[] found = [WeakSignal(codebook.Problem), ShortTrace(codebook.Problem), HeldOutExcess(codebook.Problem, heldOut), SpareBits(codebook)];
+        return ImmutableArray.Create(Array.FindAll(found, warning => warning is not null))!;
+    }
+
+    private static string? WeakSignal(DesignProblem problem)
+    {
+        double bestDb = double.NegativeInfinity;
+        for (int band = 0; band < problem.Bands.Length; band++)
+        {
+            bestDb = Math.Max(bestDb, ProblemRules.UsableSnrDb(problem, band));
+        }
+
+        return bestDb < WeakSnrDb
+            ? Invariant($"The limits allow a mean SNR of only {bestDb:0} dB, so the capacity is next to nothing. Is --noise-dbm right?")
+            : null;
+    }
+
+    private static string? ShortTrace(DesignProblem problem)
+    {
+        if (problem.TraceRows == 0)
+        {
+            return null;
+        }
+
+        int bits = problem.Bands.Max(band => band.Bits);
+        int supported = int.Log2(problem.TraceRows / RowsPerLevel);
+        string cure = supported > 0 ? Invariant($"Measure for longer, or use --bits {supported}.") : "Measure for longer.";
+        return bits > supported
+            ? Invariant($"The trace is too short for --bits {bits}: it has {problem.TraceRows:N0} rows, and that many levels need ")
+                + Invariant($"about {RowsPerLevel << bits:N0}. {cure}")
+            : null;
+    }
+
+    private static string? HeldOutExcess(DesignProblem problem, Performance? heldOut)
+    {
+        if (heldOut is null)
+        {
+            return problem.TraceRows == 0
+                ? null
+                : "There are no held-out figures: the trace is too short, or too uneven, to design on a part of it. Measure for longer.";
+        }
+
+        (double worstDb, int worst) = problem.Bands
+            .Select((given, band) => (Decibels.FromLinear(heldOut.InterferenceMw[band] / given.InterferenceLimitMw), band))
+            .Max();
+        return worstDb > HeldOutExcessDb
+            ? Invariant($"On rows held out of training, band {worst} is {worstDb:0.00} dB over its interference limit. ")
+                + "Measure for longer or lower --interference-dbm, and keep the governor on."
+            : null;
+    }
+
+    private static string? SpareBits(Codebook codebook)
+    {
+        // On a noisy link, repeated levels are protection rather than waste.
+        if (codebook.Problem is not { Index: IndexKind.PerBand, BitErrorRate: 0 })
+        {
+            return null;
+        }
+
+        for (int band = 0; band < codebook.Bands.Length; band++)
+        {
+            ImmutableArray<float> levelsMw = codebook.Bands[band].LevelsMw;
+            int distinct = 1;
+            for (int index = 1; index < levelsMw.Length; index++)
+            {
+                distinct += levelsMw[index] != levelsMw[index - 1] ? 1 : 0;
+            }
+
+            if (levelsMw.Length > 2 && 2 * distinct <= levelsMw.Length)
+            {
+                return Invariant($"Band {band} has use for only {distinct} of its {levelsMw.Length} levels, so fewer --bits would do as well.");
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,34 @@
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Designer;
+
+/// <summary>
+/// Splits a trace for validation. Neighbouring rows are alike, so single rows held out would flatter a design; and one
+/// stretch at the end would speak for only one part of the measurement. So every fourth of sixteen stretches is held out.
+/// </summary>
+internal static class HeldOutRows
+{
+    private const int Stretches = 16;
+
+    /// <summary>Null if the trace is too short.</summary>
+    public static (ChannelTrace Training, ChannelTrace HeldOut)? Split(ChannelTrace trace) =>
+        trace.Rows < Stretches ? null : (Take(trace, heldOut: false), Take(trace, heldOut: true));
+
+    private static ChannelTrace Take(ChannelTrace trace, bool heldOut) => new(
+        [.. Enumerable.Range(0, trace.Bands).Select(band => Take(trace.G0(band), heldOut))],
+        [.. Enumerable.Range(0, trace.Bands).Select(band => Take(trace.G1(band), heldOut))]);
+
+    private static double[] Take(ReadOnlySpan<double> column, bool heldOut)
+    {
+        var taken = new List<double>((column.Length / 4 * (heldOut ? 1 : 3)) + Stretches);
+        for (long stretch = 0; stretch < Stretches; stretch++)
+        {
+            if ((stretch % 4 == 3) == heldOut)
+            {
+                taken.AddRange(column[(int)(stretch * column.Length / Stretches)..(int)((stretch + 1) * column.Length / Stretches)]);
+            }
+        }
+
+        return [.. taken];
+    }
+}

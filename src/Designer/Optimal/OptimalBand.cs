@@ -1,0 +1,92 @@
+namespace EdgeFeedback.Designer;
+
+/// <summary>
+/// One band's best levels at any prices, anywhere in the device's range. A search over a grid finds the right hill and
+/// Newton's method climbs it; while the prices then move a little at a time, the levels follow without a new search.
+/// </summary>
+internal sealed class OptimalBand(BandChannel channel, DeviceLevels device, int count)
+{
+    // With more levels than this, all hills lie within about 1e-4 of full CSI, and the spread starts close to the top.
+    private const int MaxSearchedLevels = 64;
+
+    private const int MaxSteps = 60;
+
+    // A level that would have to move by more than this share is better found afresh.
+    private const double MaxStride = 0.7;
+
+    private NewtonStep? _last;
+
+    public Demand At(double lambda, double mu)
+    {
+        if (_last?.Move(lambda, mu, out double stride) is { } guess && stride < MaxStride && lambda + mu > 0)
+        {
+            NewtonStep climbed = Climb(guess, lambda, mu);
+            if (climbed.Unused <= _last.Unused)
+            {
+                return DemandOf(_last = climbed);
+            }
+        }
+
+        _last = Search(lambda, mu);
+        return _last is null ? Demand.Unbounded(mu) : DemandOf(_last);
+    }
+
+    /// <summary>Searches afresh at the prices of <paramref name="found"/>, and moves to what it finds if that is a higher hill.</summary>
+    public bool Improves(Demand found)
+    {
+        if (count > MaxSearchedLevels || Search(found.Lambda, found.Mu) is not { } fresh
+            || DemandOf(fresh).Value <= found.Value + (1e-7 * found.Rate))
+        {
+            return false;
+        }
+
+        _last = fresh;
+        return true;
+    }
+
+    private Demand DemandOf(NewtonStep step) => channel.IsSmooth ? step.AfterStep() : step.Here;
+
+    private NewtonStep? Search(double lambda, double mu)
+    {
+        double highest = Math.Min(device.Peak, channel.HighestIdeal(lambda, mu));
+        if (double.IsInfinity(highest))
+        {
+            return null;
+        }
+
+        double[] levels;
+        if (lambda + mu == 0 || highest <= device.Floor)
+        {
+            // Nothing is left to choose: the power wanted lies wholly above the device's range, or below it.
+            levels = LevelSpread.Join([device.Lowest], [Math.Max(highest, device.Floor)]);
+        }
+        else if (count > MaxSearchedLevels)
+        {
+            levels = LevelSpread.Of(channel, device, highest, count, lambda, mu);
+        }
+        else
+        {
+            double[] grid = LevelSpread.Join(LevelSpread.Of(channel, device, highest, (2 * count) + 12, lambda, mu), [highest]);
+            levels = LevelPath.Best(channel, grid, count, lambda, mu);
+        }
+
+        return Climb(levels, lambda, mu);
+    }
+
+    /// <summary>Damped Newton steps. On a trace the regions' edges add nothing, which makes them Lloyd steps.</summary>
+    private NewtonStep Climb(double[] levels, double lambda, double mu)
+    {
+        LevelTerms terms = channel.Expand(levels, lambda, mu);
+        var step = new NewtonStep(terms, device, 0);
+        double enough = (channel.IsSmooth ? 1e-9 : 1e-8) * terms.Demand.Rate;
+        for (int tries = 0; tries < MaxSteps && step.Gain > enough; tries++)
+        {
+            LevelTerms? trial = step.Move(lambda, mu, out _) is { } moved ? channel.Expand(moved, lambda, mu) : null;
+            bool better = trial is not null && trial.Demand.Value > terms.Demand.Value;
+            terms = better ? trial! : terms;
+            step = new NewtonStep(terms, device, better ? step.Damping / 16 : step.MoreDamping);
+        }
+
+        return step;
+    }
+}

@@ -1,0 +1,109 @@
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Designer;
+
+/// <summary>Measures a codebook through the selector that the band manager will use. Bit errors are averaged, not drawn.</summary>
+internal sealed class SelectorMeter
+{
+    private readonly Selector _selector;
+    private readonly double _bitErrorRate;
+    private readonly bool _joint;
+    private readonly int[] _indices;
+    private readonly double[] _noiseMw;
+    private readonly double[][] _levelsMw;
+    private readonly double[][] _receivedMw;
+    private readonly double[] _rates;
+    private readonly Tally[] _interferenceMw;
+    private Tally _powerMw;
+    private double _rate;
+    private int _blocks;
+
+    public SelectorMeter(Codebook codebook)
+    {
+        _selector = new Selector(codebook);
+        _bitErrorRate = codebook.Problem.BitErrorRate;
+        _joint = codebook.Problem.Index == IndexKind.Joint;
+        _indices = new int[codebook.IndexBits.Length];
+        _noiseMw = [.. codebook.Problem.Bands.Select(band => band.NoiseMw + band.PrimaryMw)];
+        _levelsMw = [.. codebook.Bands.Select(band => band.LevelsMw.Select(mw => (double)mw).ToArray())];
+        _receivedMw = [.. _levelsMw.Select(levels => levels.ToArray())];
+        foreach (double[] levels in _receivedMw)
+        {
+            BitErrors.Average(levels, _bitErrorRate);
+        }
+
+        _rates = new double[_levelsMw.Max(levels => levels.Length)];
+        _interferenceMw = new Tally[_levelsMw.Length];
+    }
+
+    /// <summary>Whether to measure the rate too, which on a noisy link costs a logarithm for every level.</summary>
+    public bool MeasuresRate { get; init; }
+
+    public static Performance OnTrace(Codebook codebook, ChannelTrace trace, bool withRate, CancellationToken cancellation)
+    {
+        var meter = new SelectorMeter(codebook) { MeasuresRate = withRate };
+        double[] g0 = new double[trace.Bands];
+        double[] g1 = new double[trace.Bands];
+        for (int row = 0; row < trace.Rows; row++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            for (int band = 0; band < trace.Bands; band++)
+            {
+                (g0[band], g1[band]) = (trace.G0(band)[row], trace.G1(band)[row]);
+            }
+
+            meter.Add(g0, g1);
+        }
+
+        return meter.Means();
+    }
+
+    public void Add(double[] g0, double[] g1)
+    {
+        _selector.Select(g0, g1, _indices);
+        double powerMw = 0;
+        for (int band = 0; band < g0.Length; band++)
+        {
+            int sent = _indices[_joint ? 0 : band];
+            powerMw += _receivedMw[band][sent];
+            _interferenceMw[band].Add(g0[band] * _receivedMw[band][sent]);
+            _rate += MeasuresRate ? Rate(_levelsMw[band], sent, g1[band] / _noiseMw[band]) : 0;
+        }
+
+        _powerMw.Add(powerMw / g0.Length);
+        _blocks++;
+    }
+
+    /// <summary>The means so far, with power and interference lowered by so many standard errors.</summary>
+    public Performance Means(double lessStandardErrors = 0) => new(
+        _rate / _blocks / _levelsMw.Length,
+        _powerMw.Mean(_blocks, lessStandardErrors),
+        [.. _interferenceMw.Select(tally => tally.Mean(_blocks, lessStandardErrors))]);
+
+    private double Rate(double[] levelsMw, int sent, double snrPerMw)
+    {
+        if (_bitErrorRate == 0)
+        {
+            return Elementary.Log1P(snrPerMw * levelsMw[sent]);
+        }
+
+        for (int index = 0; index < levelsMw.Length; index++)
+        {
+            _rates[index] = Elementary.Log1P(snrPerMw * levelsMw[index]);
+        }
+
+        BitErrors.Average(_rates.AsSpan(0, levelsMw.Length), _bitErrorRate);
+        return _rates[sent];
+    }
+
+    private struct Tally
+    {
+        private double _sum;
+        private double _squares;
+
+        public void Add(double value) => (_sum, _squares) = (_sum + value, _squares + (value * value));
+
+        public readonly double Mean(int count, double lessStandardErrors) =>
+            (_sum - (lessStandardErrors * Math.Sqrt(Math.Max(0, _squares - (_sum * _sum / count))))) / count;
+    }
+}
