@@ -71,7 +71,8 @@ internal static class CodebookFit
         }
 
         string step = stepDb > 0 ? Invariant($" --step-db {stepDb:0.######}") : "";
-        return Invariant($"Design with --peak-dbm {peakDbm:0.####}{step} --range-db {rangeDb:0.######}{(canMute ? "" : " --no-mute")}");
+        return Invariant(
+            $"Design with --peak-dbm {peakDbm:0.####}{step} --range-db {rangeDb:0.######}{(canMute ? "" : " --no-mute")}");
     }
 
     private static double RoundDown(double db, double unitDb) => Math.Floor((db + RoundingSlackDb) / unitDb) * unitDb;

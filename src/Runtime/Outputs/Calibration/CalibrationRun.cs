@@ -40,10 +40,12 @@ internal sealed class CalibrationRun(Func<string?> readLine, TextWriter prompts)
             throw new BadInputException($"A table needs two readings or more, so {path} was not written.");
         }
 
-        IEnumerable<string> rows = _readings.Select(reading => Invariant($"{scale.SettingOf(reading.Code):0.############},{reading.Dbm}\n"));
+        IEnumerable<string> rows =
+            _readings.Select(reading => Invariant($"{scale.SettingOf(reading.Code):0.############},{reading.Dbm}\n"));
         AtomicFile.Write(path, Encoding.UTF8.GetBytes($"{CalibrationTable.HeaderOf(scale.Control)}\n{string.Concat(rows)}"));
         PowerLadder ladder = CalibrationTable.Load(path, scale.Control).LadderOn(scale);
-        prompts.WriteLine(Invariant($"Wrote {path}: {ladder.LowestDbm:0.##} to {ladder.HighestDbm:0.##} dBm. Add table={path} to the output."));
+        prompts.WriteLine(Invariant(
+            $"Wrote {path}: {ladder.LowestDbm:0.##} to {ladder.HighestDbm:0.##} dBm. Add table={path} to the output."));
     }
 
     private static IEnumerable<int> Codes(ControlScale scale, double[]? settings)
@@ -51,13 +53,15 @@ internal sealed class CalibrationRun(Func<string?> readLine, TextWriter prompts)
         if (settings is null or [])
         {
             return scale.Control == Control.Volts
-                ? throw new BadInputException("Give --settings: the volts that the amplifier allows, the quietest first, as in 0,0.5,1.")
-                : Enumerable.Range(0, DefaultIntervals + 1).Select(at => Math.Min(scale.Count - 1, scale.Count * (DefaultIntervals - at) / DefaultIntervals));
+                ? throw new BadInputException("Give --settings: volts that the amplifier allows, quietest first, as in 0,0.5,1.")
+                : Enumerable.Range(0, DefaultIntervals + 1)
+                    .Select(at => Math.Min(scale.Count - 1, scale.Count * (DefaultIntervals - at) / DefaultIntervals));
         }
 
         return settings.Select(setting => scale.Spans(setting)
             ? Math.Min(scale.Count - 1, (int)Math.Round((setting - scale.First) / scale.Step))
-            : throw new BadInputException(Invariant($"--settings must lie from {scale.Lowest} to {scale.Highest}, and {setting} does not.")));
+            : throw new BadInputException(Invariant(
+                $"--settings must lie from {scale.Lowest} to {scale.Highest}, and {setting} does not.")));
     }
 
     private void Measure(Band band, ControlScale scale, int[] codes)

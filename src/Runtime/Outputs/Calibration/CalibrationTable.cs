@@ -43,7 +43,8 @@ internal sealed class CalibrationTable
         {
             if (!scale.Spans(setting))
             {
-                throw Error(line, Invariant($"the part cannot be set to {setting}; it goes from {scale.Lowest} to {scale.Highest}. Expected {Header}."));
+                throw Error(line, Invariant(
+                    $"the part cannot be set to {setting}; it goes from {scale.Lowest} to {scale.Highest}. Expected {Header}."));
             }
         }
 
@@ -90,7 +91,7 @@ internal sealed class CalibrationTable
             if (settingColumn != Array.FindLastIndex(names, NamesSetting) || powerColumn != Array.FindLastIndex(names, NamesPower)
                 || (firstNumbers >= 0 && firstNumbers < header))
             {
-                throw Error(line, $"the file holds more than one table, or two columns of one kind. Give each band a file of {Header}.");
+                throw Error(line, $"more than one table, or two columns of one kind. Give each band a file of {Header}.");
             }
         }
 
@@ -105,7 +106,7 @@ internal sealed class CalibrationTable
             if (cells.Length > columns || cells.Length <= Math.Max(settingColumn, powerColumn)
                 || !TryParse(cells[settingColumn], out double setting) || !TryParse(cells[powerColumn], out double dbm))
             {
-                throw Error(line, $"cannot read '{Shorten(string.Join(" | ", cells))}'. Write {Header}, then two plain numbers a line.");
+                throw Error(line, $"cannot read '{Shorten(string.Join(" | ", cells))}'. Write {Header}, then two numbers a line.");
             }
 
             if (Math.Abs(setting) > LimitDbm || !IsPower(dbm))
@@ -126,7 +127,7 @@ internal sealed class CalibrationTable
         {
             if (_points[at].Setting == _points[at - 1].Setting && _points[at].Dbm != _points[at - 1].Dbm)
             {
-                throw Error(_points[at].Line, $"line {_points[at - 1].Line} gives another power for this setting. Keep the higher one.");
+                throw Error(_points[at].Line, $"line {_points[at - 1].Line} gives another power for this setting. Keep the higher.");
             }
         }
 
