@@ -18,7 +18,7 @@ internal sealed class Chart(string title, ChartAxis x, ChartAxis y)
     public const int Grey = -1;
 
     private const int WidthPixels = 760;
-    private const int HeightPixels = 420;
+    private const int HeightPixels = 450;
 
     // Okabe and Ito's colours, which colour-blind readers can tell apart, with darker ones for their yellow and black.
     private static readonly string[] Palette = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6a3d9a", "#8a7a00"];
@@ -61,8 +61,8 @@ internal sealed class Chart(string title, ChartAxis x, ChartAxis y)
 
         // Each row of the legend beyond the first makes the picture taller, not the plot smaller.
         int legendLetters = model.Series.Sum(series => series.Title is null ? 0 : series.Title.Length + 10);
-        int height = HeightPixels + (18 * (legendLetters / 100));
-        XElement svg = XElement.Parse(SvgExporter.ExportToString(model, WidthPixels, height, isDocument: false));
+        int height = HeightPixels + (18 * (legendLetters / 78));
+        XElement svg = XElement.Parse(SvgExporter.ExportToString(model, WidthPixels, height, isDocument: false, new RoomyMeasurer()));
         svg.SetAttributeValue("viewBox", $"0 0 {WidthPixels} {height}");
         svg.SetAttributeValue("role", "img");
         svg.AddFirst(new XElement(svg.Name.Namespace + "title", Plain(title)));
@@ -138,20 +138,15 @@ internal sealed class Chart(string title, ChartAxis x, ChartAxis y)
         {
             Title = line.Name is null ? null : Plain(line.Name),
             Color = colour,
-            StrokeThickness = 1.8,
+            StrokeThickness = line.Look == LineLook.DotsOnly ? 0 : 1.8,
             LineJoin = LineJoin.Round,
             EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy,
-            LineStyle = line.Look switch
-            {
-                LineLook.Dashed => LineStyle.Dash,
-                LineLook.Dotted => LineStyle.Dot,
-                LineLook.DotsOnly => LineStyle.None,
-                _ => LineStyle.Solid,
-            },
+            LineStyle = line.Look == LineLook.DotsOnly ? LineStyle.None : LineStyle.Solid,
+            Dashes = line.Look == LineLook.Dashed ? [8, 4] : line.Look == LineLook.Dotted ? [2, 3] : null,
             MarkerType = line.Look is LineLook.Marked or LineLook.DotsOnly || line.Points.Length == 1 ? MarkerType.Circle : MarkerType.None,
             MarkerFill = colour,
             MarkerSize = line.Points.Length > 100 ? 1.8 : 3,
-            MarkerResolution = line.Points.Length > 2000 ? 2 : 0,
+            MarkerResolution = line.Points.Length > 5000 ? 3 : 0,
         };
         series.Points.AddRange(line.Points.Select(point => CanShow(point) ? new DataPoint(point.X, point.Y) : DataPoint.Undefined));
         return series;
@@ -176,5 +171,15 @@ internal sealed class Chart(string title, ChartAxis x, ChartAxis y)
         series.Points.AddRange(region.Upper.Select(point => new DataPoint(point.X, point.Y)));
         series.Points2.AddRange(region.Lower.Select(point => new DataPoint(point.X, point.Y)));
         return series;
+    }
+
+    /// <summary>The reader's font is not known, so text gets the room that a wide one, DejaVu Sans, would need.</summary>
+    private sealed class RoomyMeasurer() : PdfRenderContext(WidthPixels, HeightPixels, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
+        {
+            double ems = text.Sum(letter => " .,:;'()-/iljtfrI".Contains(letter) ? 0.38 : "mwMW%".Contains(letter) ? 0.98 : 0.65);
+            return new OxySize(ems * fontSize * (fontWeight >= FontWeights.Bold ? 1.12 : 1), 1.2 * fontSize);
+        }
     }
 }
