@@ -82,7 +82,7 @@ internal sealed class ChannelFlags
     }
 
     /// <summary>Reads the trace, if one was given, and warns on <paramref name="error"/> of rows that it skipped.</summary>
-    public TraceFile? ReadTrace(int bands, TextWriter error, CancellationToken cancellation = default)
+    public TraceFile? ReadTrace(int bands, TextWriter error)
     {
         if (_settings[Trace] is not { } path)
         {
@@ -98,7 +98,7 @@ internal sealed class ChannelFlags
         }
 
         TraceFile file = TraceReader.Read(
-            path.Single, Columns(G0Columns, "g0"), Columns(G1Columns, "g1"), _settings[TraceUnit]?.Choice<GainUnit>(), cancellation);
+            path.Single, Columns(G0Columns, "g0"), Columns(G1Columns, "g1"), _settings[TraceUnit]?.Choice<GainUnit>());
         if (file.SkippedRows > 0)
         {
             Terminal.Warn(error, $"{path.Single}: skipped {Format.Count(file.SkippedRows, "row")} with gaps; "

@@ -51,7 +51,8 @@ internal static class ProblemFile
 
     private static TomlTable Table(string text, string path)
     {
-        text = text.ReplaceLineEndings("\n");
+        // The last line gets an end, since Tomlyn fails on a backslash that is the text's last character.
+        text = text.Replace("\r\n", "\n").Replace('\r', '\n') + "\n";
         try
         {
             DocumentSyntax document = SyntaxParser.Parse(text, path);

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.CommandLine;
+using System.Globalization;
 using EdgeFeedback.Node;
 using EdgeFeedback.Protocol;
 
@@ -61,10 +62,11 @@ internal static class ProblemFlags
         string? file = FileOf(parsed);
 
         // The parser takes any word that it does not know for the optional file.
-        if (file is ['-', ..] && !File.Exists(file))
+        bool isNumber = double.TryParse(file, CultureInfo.InvariantCulture, out _);
+        if (file is not null && (isNumber || file.StartsWith('-')) && !File.Exists(file))
         {
             Command command = parsed.CommandResult.Command;
-            throw new BadInputException(char.IsDigit(file.ElementAtOrDefault(1))
+            throw new BadInputException(isNumber
                 ? $"Unexpected argument '{file}'. Write a list with commas and no spaces, as in -10,-5."
                 : $"Unknown flag '{file}'.{UsageErrors.Suggest(file.Split('=')[0], command.Options.Select(option => option.Name))} "
                     + $"See 'edgefeedback {command.Name} --help'.");

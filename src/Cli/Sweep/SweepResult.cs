@@ -92,7 +92,7 @@ internal sealed record SweepResult(SweepPlan Plan, Codebook[][] Curves)
                 curve.Length > 40 ? LineLook.Solid : LineLook.Marked);
         }
 
-        return chart.Line("Best constant power", Curve(longest, codebook => codebook.ConstantPowerCapacityNats), LineLook.Dotted, Chart.Grey);
+        return chart.Line("Constant power", Curve(longest, codebook => codebook.ConstantPowerCapacityNats), LineLook.Dotted, Chart.Grey);
     }
 
     private static string Setup(DesignProblem problem) => problem.Bands.Length > 4

@@ -29,25 +29,24 @@ internal sealed class TraceReader
         _path = path;
         _layout = layout;
         _unit = unit;
+        _line = layout.LinesAbove + 1;
         _columns = Array.ConvertAll(layout.Columns, _ => new List<double>());
         _row = new double[_columns.Length];
     }
 
     /// <summary>Columns are names, or numbers from 1. With no unit, the file is read only if it can be nothing but dB.</summary>
-    public static TraceFile Read(
-        string path, string[] g0Columns, string[] g1Columns, GainUnit? unit, CancellationToken cancellation = default) =>
-        Parse(TextFile.Read(path, "trace", MaxMebibytes), path, g0Columns, g1Columns, unit, cancellation);
+    public static TraceFile Read(string path, string[] g0Columns, string[] g1Columns, GainUnit? unit) =>
+        Parse(TextFile.Read(path, "trace", MaxMebibytes), path, g0Columns, g1Columns, unit);
 
-    public static TraceFile Parse(
-        string text, string path, string[] g0Columns, string[] g1Columns, GainUnit? unit, CancellationToken cancellation = default)
+    public static TraceFile Parse(string text, string path, string[] g0Columns, string[] g1Columns, GainUnit? unit)
     {
         var reader = new TraceReader(path, TraceLayout.Find(text, [.. g0Columns, .. g1Columns], path), unit);
-        reader.ReadRows(text, cancellation);
+        reader.ReadRows(text);
         double[][] gains = reader.LinearGains();
         return new TraceFile(new ChannelTrace(gains[..g0Columns.Length], gains[g0Columns.Length..]), reader._skippedRows);
     }
 
-    private void ReadRows(string text, CancellationToken cancellation)
+    private void ReadRows(string text)
     {
         using StringReader body = Body(text);
         using SepReader rows = TraceLayout.ReaderOptions(_layout.Separator).From(body);
@@ -55,14 +54,20 @@ internal sealed class TraceReader
         {
             foreach (SepReader.Row row in rows)
             {
-                cancellation.ThrowIfCancellationRequested();
-                _line = _layout.LinesAbove + row.LineNumberFrom;
+                // Counted here, because Sep misnumbers the first row of a table that has no header.
+                int innerBreaks = Math.Max(row.Span.Count('\n'), row.Span.Count('\r'));
+                if (innerBreaks > 0)
+                {
+                    CheckQuotes(row);
+                }
+
                 ReadRow(row);
+                _line += 1 + innerBreaks;
             }
         }
         catch (NotSupportedException error)
         {
-            throw new BadInputException($"{_path}: a row after line {_line} never ends. Look for an unclosed quote there.", error);
+            throw new BadInputException($"{_path}, line {_line}: the row never ends. Look for an unclosed quote.", error);
         }
     }
 
@@ -90,7 +95,6 @@ internal sealed class TraceReader
 
     private void ReadRow(SepReader.Row row)
     {
-        CheckQuotes(row);
         int filled = row.ColCount;
         while (filled > 0 && TraceCell.Bare(row[filled - 1].Span).IsEmpty)
         {
@@ -143,7 +147,7 @@ internal sealed class TraceReader
     // A stray quote, as in 5" whip, would otherwise swallow the rows up to the next one.
     private void CheckQuotes(SepReader.Row row)
     {
-        for (int at = 0; row.LineNumberToExcl - row.LineNumberFrom > 1 && at < row.ColCount; at++)
+        for (int at = 0; at < row.ColCount; at++)
         {
             if (row[at].Span.ContainsAny('\n', '\r') && row[at].Span.Trim() is not ['"', .., '"'])
             {
