@@ -51,7 +51,8 @@ internal sealed class ChipRig : IPowerOutput, IDisposable
         _outputs.Check(codebook);
     }
 
-    public static IReadOnlyList<string> Parts { get; } = ["pe4312", "pe43713", "hmc425a", "hmc425a-595", "ad5328", "ad9361", "gnuradio"];
+    public static IReadOnlyList<string> Parts { get; } =
+        ["pe4312", "pe43713", "hmc425a", "hmc425a-595", "ad5328", "ad9361", "gnuradio"];
 
     public SimulatedBoard Board { get; } = new();
 
@@ -85,9 +86,11 @@ internal sealed class ChipRig : IPowerOutput, IDisposable
         (string wiring, SimulatedTransmitter chip) = part switch
         {
             "pe4312" => ($"{spi}?latch={line}", (SimulatedTransmitter)new SimulatedPe4312(bus, Board.Gpio(line), maxDbm)),
-            "pe43713" => ($"{spi}?latch={sharedLatch}&address={place}", new SimulatedPe43713(bus, Board.Gpio(sharedLatch), place, maxDbm)),
+            "pe43713" => ($"{spi}?latch={sharedLatch}&address={place}",
+                new SimulatedPe43713(bus, Board.Gpio(sharedLatch), place, maxDbm)),
             "hmc425a" => ($"?lines={string.Join(',', lines)}", new SimulatedHmc425a(Array.ConvertAll(lines, Board.Gpio), maxDbm)),
-            "hmc425a-595" => ($"{spi}?latch={line}", new SimulatedHmc425a(new SimulatedSn74hc595(bus, Board.Gpio(line)).Outputs[..6], maxDbm)),
+            "hmc425a-595" => ($"{spi}?latch={line}",
+                new SimulatedHmc425a(new SimulatedSn74hc595(bus, Board.Gpio(line)).Outputs[..6], maxDbm)),
             "ad9361" => ($"{iioDevice}?channel={band % 2}", new SimulatedAd9361(Board, iioDevice, band % 2, maxDbm)),
             "gnuradio" => (Invariant($"5701?channel={band}&max-gain-db={RadioMaxGainDb}&step-db=0.25"),
                 new SimulatedRadioSink(Board, "127.0.0.1:5701", band, RadioMaxGainDb, stepDb: 0.25, maxDbm)),

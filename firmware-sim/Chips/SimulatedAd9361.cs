@@ -9,7 +9,8 @@ internal sealed class SimulatedAd9361 : SimulatedTransmitter
     {
         board.Listen($"{deviceFolder}/out_voltage{channel}_hardwaregain", text =>
         {
-            const NumberStyles Style = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowTrailingWhite;
+            const NumberStyles Style =
+                NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowTrailingWhite;
             if (!decimal.TryParse(text, Style, CultureInfo.InvariantCulture, out decimal gainDb) || gainDb is > 0 or < -89.75m)
             {
                 throw new IOException("Invalid argument");

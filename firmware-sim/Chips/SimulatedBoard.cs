@@ -11,7 +11,9 @@ internal sealed class SimulatedBoard : IBuses
     private readonly Dictionary<int, SimulatedSpiBus> _spiBuses = [];
     private readonly Dictionary<string, Action<ReadOnlySpan<byte>>> _listeners = [];
 
-    /// <summary>Hears of each operation just before it happens, as in "gpio 25=1" or "spi 0.0 3F". Throwing makes it fail.</summary>
+    /// <summary>
+    /// Hears of each operation just before it happens, as in "gpio 25=1" or "spi 0.0 3F". Throwing makes it fail.
+    /// </summary>
     public Action<string>? Tap { get; set; }
 
     /// <summary>The board has one GPIO controller, which answers to any name.</summary>

@@ -1,6 +1,8 @@
 namespace EdgeFeedback.FirmwareSim;
 
-/// <summary>A PE4312 that powers up at 0 dB. While its latch line is high, the attenuation follows the register bit by bit.</summary>
+/// <summary>
+/// A PE4312 that powers up at 0 dB. While its latch line is high, the attenuation follows the register bit by bit.
+/// </summary>
 internal sealed class SimulatedPe4312 : SimulatedTransmitter
 {
     public SimulatedPe4312(SimulatedSpiBus bus, SimulatedWire latch, double maxDbm)

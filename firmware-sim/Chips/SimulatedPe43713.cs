@@ -1,6 +1,8 @@
 namespace EdgeFeedback.FirmwareSim;
 
-/// <summary>A PE43713, started at 0 dB as the worst case. At a latch pulse it takes a word whose address matches its pins.</summary>
+/// <summary>
+/// A PE43713, started at 0 dB as the worst case. At a latch pulse it takes a word whose address matches its pins.
+/// </summary>
 internal sealed class SimulatedPe43713 : SimulatedTransmitter
 {
     public SimulatedPe43713(SimulatedSpiBus bus, SimulatedWire latch, int address, double maxDbm)

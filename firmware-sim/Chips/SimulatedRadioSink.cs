@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace EdgeFeedback.FirmwareSim;
 
-/// <summary>One channel of a GNU Radio sink with gains from 0 dB up, which it rounds to the nearest step. It starts at 0 dB.</summary>
+/// <summary>
+/// One channel of a GNU Radio sink with gains from 0 dB up, which it rounds to the nearest step. It starts at 0 dB.
+/// </summary>
 internal sealed class SimulatedRadioSink : SimulatedTransmitter
 {
     public SimulatedRadioSink(SimulatedBoard board, string address, int channel, double maxGainDb, double stepDb, double maxDbm)

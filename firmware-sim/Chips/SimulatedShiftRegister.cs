@@ -19,7 +19,9 @@ internal sealed class SimulatedShiftRegister
     /// <summary>The bit that came in <paramref name="age"/> clock edges before the newest.</summary>
     public bool this[int age] => ((_stages >> age) & 1) == 1;
 
-    /// <summary>The sum of the weights whose stages are set, the first weight belonging to the stage at <paramref name="firstAge"/>.</summary>
+    /// <summary>
+    /// The sum of the weights whose stages are set, the first weight belonging to the stage at <paramref name="firstAge"/>.
+    /// </summary>
     public double Sum(int firstAge, ReadOnlySpan<double> weights)
     {
         double sum = 0;

@@ -1,6 +1,8 @@
 namespace EdgeFeedback.FirmwareSim;
 
-/// <summary>An SN74HC595. Its outputs take the register at a rising latch edge; as the worst case, rising outputs move first.</summary>
+/// <summary>
+/// An SN74HC595. Its outputs take the register at a rising latch edge; as the worst case, rising outputs move first.
+/// </summary>
 internal sealed class SimulatedSn74hc595
 {
     public SimulatedSn74hc595(SimulatedSpiBus bus, SimulatedWire latch)

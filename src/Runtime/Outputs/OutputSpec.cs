@@ -3,7 +3,9 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Runtime;
 
-/// <summary>One band's <c>PART:TARGET?key=value&amp;key=value</c>. It remembers which keys were read, so that none is ignored.</summary>
+/// <summary>
+/// One band's <c>PART:TARGET?key=value&amp;key=value</c>. It remembers which keys were read, so that none is ignored.
+/// </summary>
 internal sealed class OutputSpec
 {
     /// <summary>An unquoted spec loses everything after its first ampersand, so a missing key is often the shell's doing.</summary>
@@ -71,7 +73,8 @@ internal sealed class OutputSpec
         return _values.GetValueOrDefault(key);
     }
 
-    public int? Integer(string key, int lowest, int highest) => Text(key) is { } text ? ParseInteger(text, key, lowest, highest) : null;
+    public int? Integer(string key, int lowest, int highest) =>
+        Text(key) is { } text ? ParseInteger(text, key, lowest, highest) : null;
 
     public double? Number(string key, double lowest, double highest) => Text(key) switch
     {

@@ -41,7 +41,8 @@ public sealed class ChipRigTests
             rig.ReadEmittedMw(newMw);
             for (int band = 0; band < Bands; band++)
             {
-                Assert.InRange(newMw[band], askedMw[band] * Decibels.ToLinear(-stepDb), askedMw[band] * Decibels.ToLinear(ToleranceDb));
+                Assert.InRange(
+                    newMw[band], askedMw[band] * Decibels.ToLinear(-stepDb), askedMw[band] * Decibels.ToLinear(ToleranceDb));
                 Assert.Equal(Math.Max(oldMw[band], newMw[band]), (float)rig.Transmitters[band].PeakMw);
             }
         }
@@ -79,5 +80,6 @@ public sealed class ChipRigTests
     [InlineData("pe4312", "Design with --peak-dbm 20 --step-db 0.5 --range-db 31.5")]
     [InlineData("pe9999", "Use one of pe4312, pe43713")]
     public void An_unknown_part_or_a_codebook_wider_than_the_part_is_refused(string part, string cure) =>
-        Assert.Contains(cure, Assert.Throws<BadInputException>(() => new ChipRig(part, TestCodebooks.WithLevels([0.001f, 100]))).Message);
+        Assert.Contains(cure,
+            Assert.Throws<BadInputException>(() => new ChipRig(part, TestCodebooks.WithLevels([0.001f, 100]))).Message);
 }

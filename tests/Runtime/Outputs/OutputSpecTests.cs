@@ -76,8 +76,10 @@ public sealed class OutputSpecTests : IDisposable
     [Fact]
     public void A_mistyped_spec_opens_or_is_refused_in_one_line()
     {
-        string[] specs = [Good + "&mute=3", "hmc425a:/dev/gpiochip0?lines=1,2,3,4,5,6&max-dbm=0", "gnuradio:5701?max-gain-db=9&max-dbm=0"];
-        Gen<(string, int, int, string)> edits = Gen.Select(Gen.Int[0, 2].Select(i => specs[i]), Gen.Int[0, 99], Gen.Int[0, 3], Gen.String[Gen.Char[":?&=,.-[]e019/"], 0, 3]);
+        string[] specs =
+            [Good + "&mute=3", "hmc425a:/dev/gpiochip0?lines=1,2,3,4,5,6&max-dbm=0", "gnuradio:5701?max-gain-db=9&max-dbm=0"];
+        Gen<(string, int, int, string)> edits = Gen.Select(
+            Gen.Int[0, 2].Select(i => specs[i]), Gen.Int[0, 99], Gen.Int[0, 3], Gen.String[Gen.Char[":?&=,.-[]e019/"], 0, 3]);
         var random = new PCG(1, 1);
         for (int run = 0; run < 2000; run++)
         {

@@ -37,7 +37,8 @@ public sealed class WireBytesTests : IDisposable
     public void Hmc425a_lines_are_inverted_and_attenuation_is_added_before_any_is_removed()
     {
         Assert.Equal(
-            "gpio 1=0, gpio 2=0, gpio 3=0, gpio 4=0, gpio 5=0, gpio 6=0", _bench.Open("hmc425a:/dev/gpiochip0?lines=1,2,3,4,5,6&max-dbm=0"));
+            "gpio 1=0, gpio 2=0, gpio 3=0, gpio 4=0, gpio 5=0, gpio 6=0",
+                _bench.Open("hmc425a:/dev/gpiochip0?lines=1,2,3,4,5,6&max-dbm=0"));
         Assert.Equal("gpio 6=1", _bench.Apply(Mw(-15.5)));
         Assert.Equal("gpio 6=0, gpio 5=1, gpio 4=1, gpio 3=1, gpio 2=1, gpio 1=1", _bench.Apply(Mw(-16)));
     }

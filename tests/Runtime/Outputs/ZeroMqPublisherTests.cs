@@ -34,7 +34,8 @@ public sealed class ZeroMqPublisherTests
         using var holder = new TcpListener(IPAddress.Loopback, 0);
         holder.Start();
 
-        Assert.Contains("in use", Assert.Throws<BadInputException>(() => new ZeroMqPublisher((IPEndPoint)holder.LocalEndpoint)).Message);
+        Assert.Contains("in use",
+            Assert.Throws<BadInputException>(() => new ZeroMqPublisher((IPEndPoint)holder.LocalEndpoint)).Message);
     }
 
     private static IPEndPoint FreeAddress()

@@ -37,7 +37,8 @@ internal sealed class SystemBuses : IBuses
         {
             [string only] => RealPath(only),
             [] => throw new BadInputException($"{folder} has no IIO device named {name}. Run the node on the radio's own board."),
-            var several => throw new BadInputException($"{folder} has {several.Length} devices named {name}. Name one, as in {several[0]}."),
+            var several => throw new BadInputException(
+                $"{folder} has {several.Length} devices named {name}. Name one, as in {several[0]}."),
         };
     }
 

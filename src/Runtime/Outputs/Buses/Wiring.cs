@@ -34,7 +34,9 @@ internal sealed class Wiring(IBuses buses) : IDisposable
     public Lazy<IOutputLine> Line(string chip, int line, bool startHigh, string? sharedUse = null) =>
         Share($"line {line} of {chip}", sharedUse, () => buses.OpenLine(chip, line, startHigh));
 
-    /// <summary>The spec's SPI device. Parts that wait for a latch can share one; a part that acts on chip select cannot join them.</summary>
+    /// <summary>
+    /// The spec's SPI device. Parts that wait for a latch can share one; a part that acts on chip select cannot join them.
+    /// </summary>
     public Lazy<SpiDevice> Spi(OutputSpec spec, SpiMode mode, string sharedUse)
     {
         if (!spec.Target.StartsWith(SpiPrefix, StringComparison.Ordinal)
@@ -57,7 +59,8 @@ internal sealed class Wiring(IBuses buses) : IDisposable
         return Share(path, sharedUse: null, () => buses.OpenAttribute(path)).Value;
     }
 
-    public Lazy<IStatePublisher> Publisher(IPEndPoint address) => Share($"tcp://{address}", "ZeroMQ", () => buses.OpenPublisher(address));
+    public Lazy<IStatePublisher> Publisher(IPEndPoint address) =>
+        Share($"tcp://{address}", "ZeroMQ", () => buses.OpenPublisher(address));
 
     public void Dispose()
     {

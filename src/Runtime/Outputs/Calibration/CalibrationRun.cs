@@ -16,7 +16,7 @@ internal sealed class CalibrationRun(Func<string?> readLine, TextWriter prompts)
 
     /// <summary>However the run ends, the band is left muted and at its least power.</summary>
     /// <param name="output">An output without <c>max-dbm</c> or <c>table</c>.</param>
-    /// <param name="settings">Each is moved to the part's nearest. With none, nine are spread over the range, the quietest first.</param>
+    /// <param name="settings">Each is moved to the part's nearest. With none, nine are spread over the range.</param>
     /// <param name="path">The table to write.</param>
     /// <param name="buses">What the part is wired to; by default this machine's own buses.</param>
     public void Run(string output, double[]? settings, string path, IBuses? buses = null)

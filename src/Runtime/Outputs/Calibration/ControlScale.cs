@@ -8,7 +8,9 @@ internal enum Control
     Volts,
 }
 
-/// <summary>A part's settings: code n stands for <c>First + n·Step</c>. Attenuation and gain give their most power at code 0.</summary>
+/// <summary>
+/// A part's settings: code n stands for <c>First + n·Step</c>. Attenuation and gain give their most power at code 0.
+/// </summary>
 internal sealed record ControlScale(Control Control, double First, double Step, int Count)
 {
     /// <summary>Settings this close together are the same one.</summary>

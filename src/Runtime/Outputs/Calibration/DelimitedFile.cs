@@ -3,7 +3,9 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Runtime;
 
-/// <summary>Cuts a small table into cells, in whatever encoding and with whatever separator a spreadsheet or an editor saved it.</summary>
+/// <summary>
+/// Cuts a small table into cells, in whatever encoding and with whatever separator a spreadsheet or an editor saved it.
+/// </summary>
 internal static class DelimitedFile
 {
     private const int MaxBytes = 1 << 20;

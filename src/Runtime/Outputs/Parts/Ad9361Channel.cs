@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace EdgeFeedback.Runtime;
 
-/// <summary>One transmitter of an AD9361 or AD9363 (PlutoSDR) under Linux IIO: a gain of 0 to −89.75 dB in steps of 0.25 dB.</summary>
+/// <summary>
+/// One transmitter of an AD9361 or AD9363 (PlutoSDR) under Linux IIO: a gain of 0 to −89.75 dB in steps of 0.25 dB.
+/// </summary>
 internal sealed class Ad9361Channel(IDeviceAttribute gain) : IPowerPart
 {
     private const string DefaultFolder = "/sys/bus/iio/devices";

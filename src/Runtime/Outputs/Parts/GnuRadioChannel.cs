@@ -12,7 +12,8 @@ internal sealed class GnuRadioChannel(IStatePublisher publisher, int channel, Co
     // The tags of GNU Radio's serialised PMT.
     private const byte Symbol = 0x02, Integer = 0x03, Real = 0x04, End = 0x06, Pair = 0x07, Dictionary = 0x09;
 
-    private readonly byte[][] _commands = [.. Enumerable.Range(0, scale.Count).Select(code => Command(scale.SettingOf(code), channel))];
+    private readonly byte[][] _commands =
+        [.. Enumerable.Range(0, scale.Count).Select(code => Command(scale.SettingOf(code), channel))];
 
     public static PartPlan Plan(OutputSpec spec, Wiring wiring)
     {

@@ -23,11 +23,12 @@ internal sealed class Hmc425a(IOutputLine[] lines) : IPowerPart
 
         if (spec.Text("lines")?.Split(',') is not { Length: Sections } numbers)
         {
-            throw new BadInputException("lines must list six GPIO lines, from the 0.5 dB pin to the 16 dB pin, as in lines=5,6,13,16,19,26.");
+            throw new BadInputException(
+                "lines must list six GPIO lines, from the 0.5 dB pin to the 16 dB pin, as in lines=5,6,13,16,19,26.");
         }
 
-        Lazy<IOutputLine>[] lines = Array.ConvertAll(
-            numbers, number => wiring.Line(spec.GpioChip, OutputSpec.ParseInteger(number, "lines", 0, Wiring.HighestLine), startHigh: false));
+        Lazy<IOutputLine>[] lines = Array.ConvertAll(numbers, number =>
+            wiring.Line(spec.GpioChip, OutputSpec.ParseInteger(number, "lines", 0, Wiring.HighestLine), startHigh: false));
         return new PartPlan(Scale, () => new Hmc425a(Array.ConvertAll(lines, line => line.Value)));
     }
 

@@ -3,7 +3,9 @@ using Iot.Device.Multiplexing;
 
 namespace EdgeFeedback.Runtime;
 
-/// <summary>The HMC425A behind an SN74HC595 shift register on SPI: QA drives the 0.5 dB pin, and so on up to QF and 16 dB.</summary>
+/// <summary>
+/// The HMC425A behind an SN74HC595 shift register on SPI: QA drives the 0.5 dB pin, and so on up to QF and 16 dB.
+/// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "The binding holds only the wiring's SPI device.")]
 internal sealed class Hmc425aShifted(LatchedSpi bus) : IPowerPart
 {

@@ -3,7 +3,9 @@ namespace EdgeFeedback.Runtime;
 /// <summary>The control of one band's power, in the codes of its <see cref="ControlScale"/>.</summary>
 internal interface IPowerPart
 {
-    /// <summary>Goes to <paramref name="code"/> through no state that gives more power than both the old code and the new.</summary>
+    /// <summary>
+    /// Goes to <paramref name="code"/> through no state that gives more power than both the old code and the new.
+    /// </summary>
     void Write(int code);
 }
 
