@@ -51,7 +51,7 @@ internal sealed class LatencyView(LatencyResult result)
     {
         var chart = new Chart(
             "Latency by percentile",
-            new ChartAxis("Percentile") { Logarithmic = true, Minimum = 1, Label = odds => $"{Format.Significant(100 - (100 / odds), 8)}%" },
+            new ChartAxis("Percentile") { Logarithmic = true, Minimum = 1, Label = Nines },
             new ChartAxis("Latency (µs)") { Logarithmic = true });
         foreach (LatencyStage stage in Stages)
         {
@@ -68,6 +68,10 @@ internal sealed class LatencyView(LatencyResult result)
             .Table(Facts())
             .Save(path);
     }
+
+    // 90%, 99%, 99.9%: the ticks between them would read 96.67%.
+    private static string Nines(double odds) =>
+        double.IsInteger(Math.Round(Math.Log10(odds), 6)) ? $"{Format.Significant(100 - (100 / odds), 12)}%" : "";
 
     private static string Microseconds(double ns) => Format.Fixed(ns / 1e3, ns < 1e3 ? 3 : ns < 1e5 ? 1 : 0);
 
