@@ -79,7 +79,8 @@ internal static class CodebookFile
         {
             throw new BadInputException($"{name} is not a valid codebook. {error.Message}", error);
         }
-        catch (Exception error) when (error is MessagePackSerializationException or EndOfStreamException or OverflowException)
+        catch (Exception error)
+            when (error is MessagePackSerializationException or EndOfStreamException or OverflowException or ArgumentOutOfRangeException)
         {
             throw new BadInputException($"{name} is not a valid codebook: its MessagePack body is malformed. Design it again.", error);
         }

@@ -20,7 +20,7 @@ public sealed class IndexSenderTests
         Assert.Equal((Verdict.Accepted, 10_500u), (sender.Answer.Value.Verdict, sender.Answer.Value.HoldUs));
         Assert.True(sender.TryReadAck(DocExamples.Bytes("ack"), 0, out Ack ack));
         Assert.Equal([2, 1], ack.Indices);
-        Assert.False(sender.TryReadAck([.. DocExamples.Bytes("ack")[..^1], 0], 0, out _));
+        Assert.False(sender.TryReadAck([.. DocExamples.Bytes("ack")[..^1], (byte)~DocExamples.Bytes("ack")[^1]], 0, out _));
     }
 
     [Fact]

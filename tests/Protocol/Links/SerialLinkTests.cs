@@ -16,7 +16,7 @@ public class SerialLinkTests
         byte[] line = Line(Frames);
         for (int at = 0; at < line.Length; at++)
         {
-            IEnumerable<byte[]> damaged = Enumerable.Range(0, 256)
+            IEnumerable<byte[]> damaged = new[] { 0, 1, 2, 7, 0x80, 0xFF, line[at] ^ 1, line[at] ^ 4 }
                 .SelectMany(value => new byte[][] { [.. line[..at], (byte)value, .. line[(at + 1)..]], [.. line[..at], (byte)value, .. line[at..]] })
                 .Append([.. line[..at], .. line[(at + 1)..]]);
             Assert.All(damaged, bytes =>

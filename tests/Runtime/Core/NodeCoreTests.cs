@@ -222,11 +222,11 @@ public sealed class NodeCoreTests : IDisposable
 
         _node.TakeEach(frames[0], frames[2], frames[3], frames[6]);
         Assert.True(_manager.Sender.TryReadAck(_node.Replies.Sent[^1], 0, out Ack ack));
-        Assert.Equal((6, 0b1111_1111_1110_1100), (ack.Sequence, ack.History));
+        Assert.Equal((6, 0b1111_1111_1110_1100), ((int)ack.Sequence, (int)ack.History));
 
         _node.Take(frames[29]);
         Assert.True(_manager.Sender.TryReadAck(_node.Replies.Sent[^1], 0, out ack));
-        Assert.Equal((29, 0), (ack.Sequence, ack.History));
+        Assert.Equal((29, 0), ((int)ack.Sequence, (int)ack.History));
     }
 
     [Fact]
@@ -237,7 +237,7 @@ public sealed class NodeCoreTests : IDisposable
         using var manager = new ManagerEnd(joint);
         node.Take(manager.Announcement(), manager.Index());
 
-        manager.Sender.SendSafe(0);
+        manager.Sender.SendSafe(manager.NowNs);
         node.Take(manager.Drain());
 
         Assert.Equal(VectorCause.Requested, node.Output.Last.Cause);

@@ -16,7 +16,8 @@ internal static class FtdiLatencyTimer
 
         try
         {
-            File.WriteAllText(timer, "1");
+            using FileStream file = File.Open(timer, FileMode.Truncate, FileAccess.Write, FileShare.None);
+            file.Write("1"u8);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
