@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.CommandLine.Invocation;
 using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Node;
@@ -18,9 +17,9 @@ internal static class CommandHost
         try
         {
             ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-            if (parsed.Action is ParseErrorAction)
+            if (UsageErrors.Find(parsed) is { } fault)
             {
-                throw new BadInputException(UsageErrors.Describe(parsed));
+                throw new BadInputException(fault);
             }
 
             return parsed.Invoke(new InvocationConfiguration

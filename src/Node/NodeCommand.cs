@@ -43,6 +43,7 @@ internal static class NodeCommand
             $"{typed} lab.efcb --listen {DefaultLink} --output json",
             $"{typed} --listen \"serial:/dev/ttyUSB0?baud=115200\" --output udp://127.0.0.1:5701 --max-dbm 20");
         command.Add(codebook);
+        command.Add(CalibrateCommand.Create(typed));
         foreach (Option option in (Option[])[listen, outputs, framing, holdMs, key, noAuth, maxDbm, state, safe, .. tuning.All, measure, json])
         {
             command.Add(option);

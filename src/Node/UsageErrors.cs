@@ -1,24 +1,30 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
 
 namespace EdgeFeedback.Node;
 
 /// <summary>Picks the one line that best explains a command line that did not parse.</summary>
 internal static class UsageErrors
 {
-    public static string Describe(ParseResult parsed)
+    /// <returns>The line, or null when nothing is wrong.</returns>
+    public static string? Find(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
-        string root = parsed.RootCommandResult.Command.Name;
-        string help = $"See '{(command.Name == root ? root : $"{root} {command.Name}")} --help'.";
+        string help = $"See '{PathOf(parsed.CommandResult)} --help'.";
 
-        // An unknown flag may have been taken for a file name, which makes the parser blame something else.
-        string? flag = parsed.Tokens
-            .Where(token => token.Type == System.CommandLine.Parsing.TokenType.Argument)
-            .Select(token => token.Value)
-            .FirstOrDefault(value => value.StartsWith("--", StringComparison.Ordinal));
-        if (flag is not null)
+        // The parser takes an unknown flag for a file name or a value, and then blames something else or nothing.
+        foreach (Token token in parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash))
         {
-            return $"Unknown flag '{flag}'.{Suggest(flag.Split('=')[0], command.Options.Select(option => option.Name))} {help}";
+            if (token is { Type: TokenType.Argument, Value: ['-', '-', ..] or ['-', >= 'A'] } && parsed.Action is not ExampleHelp)
+            {
+                return $"Unknown flag '{token.Value}'.{Suggest(token.Value.Split('=')[0], command.Options.Select(option => option.Name))} {help}";
+            }
+        }
+
+        if (parsed.Action is not ParseErrorAction)
+        {
+            return null;
         }
 
         if (parsed.UnmatchedTokens is [string word, ..])
@@ -39,6 +45,9 @@ internal static class UsageErrors
             ? $" Did you mean '{nearest}'?"
             : "";
     }
+
+    private static string PathOf(CommandResult result) =>
+        result.Parent is CommandResult parent ? $"{PathOf(parent)} {result.Command.Name}" : result.Command.Name;
 
     private static int Distance(string from, string to)
     {

@@ -17,21 +17,21 @@ internal sealed class OutputSet : IPowerOutput, IDeferredOutput, IDisposable
 
     public long? LastApplyNs => _deferred is [var first, ..] ? first.LastApplyNs : null;
 
-    /// <summary>Opens what <c>--output</c> names. The hardware goes first, so that nothing else delays it.</summary>
+    /// <summary>Opens what <c>--output</c> names. The hardware goes first, so that nothing else delays it or keeps it from being turned down.</summary>
     public static OutputSet Open(IReadOnlyList<string> specs)
     {
         List<IPowerOutput> outputs = [];
         try
         {
             string[] hardware = [.. specs.Where(HardwareOutputs.Handles)];
+            if (hardware.Length > 0)
+            {
+                outputs.Add(new BackgroundOutput(HardwareOutputs.Open(hardware)));
+            }
+
             foreach (string spec in specs.Where(spec => !HardwareOutputs.Handles(spec)))
             {
                 outputs.Add(OpenSink(spec));
-            }
-
-            if (hardware.Length > 0)
-            {
-                outputs.Insert(0, new BackgroundOutput(HardwareOutputs.Open(hardware)));
             }
 
             return new OutputSet(outputs);
