@@ -1,0 +1,86 @@
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Manager;
+
+/// <summary>How a <see cref="BandManager"/> sends, and what its governor may take for granted about the link.</summary>
+public sealed record ManagerSettings
+{
+    internal const int MaxDelayBlocks = 200;
+    internal const int MinCreditBlocks = 100;
+    internal const int MaxCreditBlocks = 1_000_000;
+    internal const int DefaultCreditBlocks = 2000;
+
+    /// <summary>What travels on the link. It must be the same at the node.</summary>
+    public Framing Framing { get; init; }
+
+    /// <summary>The length of a block: 10 ms by default.</summary>
+    public long BlockNs { get; init; } = BlockTiming.DefaultBlockNs;
+
+    /// <summary>The key that authenticates frames, or null for none.</summary>
+    public LinkKey? Key { get; init; }
+
+    /// <summary>Whether the link has no return path. A raw link never has one.</summary>
+    public bool OneWay { get; init; }
+
+    /// <summary>Whether the governor moves the prices and guards the limits. Without it, the codebook's rule stands as designed.</summary>
+    public bool Governed { get; init; } = true;
+
+    /// <summary>How far a limit may be underspent or overspent, in blocks at that limit. Less is stricter, and costs capacity.</summary>
+    public int CreditBlocks { get; init; } = DefaultCreditBlocks;
+
+    /// <summary>The known time from measuring the gains to applying their index, apart from a serial line's wire time.</summary>
+    public double DelayBlocks { get; init; }
+
+    /// <summary>How much later than <see cref="DelayBlocks"/> an index that is never acknowledged may have been applied.</summary>
+    public double JitterBlocks { get; init; }
+
+    /// <summary>The known time that an acknowledgement takes to come back. The rest of a round trip counts against the index.</summary>
+    public double AckDelayBlocks { get; init; }
+
+    /// <summary>An index that is applied within this time of when it is due counts as on time.</summary>
+    public long SlotNs { get; init; }
+
+    /// <summary>The largest share of its frames that a raw or one-way link may lose. The default, 1, assumes the worst.</summary>
+    public double MaxLoss { get; init; } = 1;
+
+    /// <summary>The chance that a raw link flips each bit, or null for the one that the codebook was designed for.</summary>
+    public double? BitErrorRate { get; init; }
+
+    /// <summary>How long the node keeps an index, until it says so itself. Null stands for the node's default.</summary>
+    public long? HoldNs { get; init; }
+
+    /// <summary>
+    /// The channel's Doppler frequency, or infinity for independent blocks. When it is known and there is a delay, the governor
+    /// selects on the gains that it predicts.
+    /// </summary>
+    public double? DopplerHz { get; init; }
+
+    /// <summary>Fixes the run's identity, so that an emulated run can be repeated bit for bit.</summary>
+    internal uint? Run { get; init; }
+
+    internal bool Acknowledged => Framing == Framing.Framed && !OneWay;
+
+    internal void Validate()
+    {
+        Require(BlockNs > 0, "The block length must be positive.");
+        Require(Key is null || !OneWay, "A key needs a return path. Leave out --key or --one-way.");
+        Require(CreditBlocks is >= MinCreditBlocks and <= MaxCreditBlocks,
+            $"The credit must be from {MinCreditBlocks} to {MaxCreditBlocks} blocks.");
+        Require(DelayBlocks >= 0 && JitterBlocks >= 0 && AckDelayBlocks >= 0, "A delay or a jitter cannot be negative.");
+        Require(DelayBlocks + JitterBlocks + AckDelayBlocks <= MaxDelayBlocks,
+            $"The link's delays and jitter add up to more than {MaxDelayBlocks} blocks. Use a longer --block-ms or a faster link.");
+        Require(SlotNs >= 0 && SlotNs <= BlockNs / 2, "--slot-ms must be from 0 to half of --block-ms.");
+        Require(MaxLoss is >= 0 and <= 1, "The largest loss must be from 0 to 1.");
+        Require(BitErrorRate is null or (>= 0 and <= 0.5), "The bit error rate must be from 0 to 0.5.");
+        Require(HoldNs is null or > 0, "The hold time must be positive.");
+        Require(DopplerHz is null or >= 0, "The Doppler frequency cannot be negative.");
+    }
+
+    private static void Require(bool condition, string message)
+    {
+        if (!condition)
+        {
+            throw new BadInputException(message);
+        }
+    }
+}

@@ -1,0 +1,120 @@
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Manager.Tests;
+
+public class BandManagerTests
+{
+    private const long BlockNs = 10_000_000;
+
+    private static readonly Codebook TwoBands = TestCodebooks.Ramp(bands: 2);
+    private static readonly ManagerSettings Raw = new() { Framing = Framing.Raw };
+
+    [Fact]
+    public void It_sends_what_the_codebooks_rule_selects()
+    {
+        using var link = new Outbox();
+        using var manager = new BandManager(TwoBands, link, Raw);
+        int[] expected = new int[2];
+        new Selector(TwoBands).Select([0.2, 0.1], [1, 3], expected);
+
+        Assert.True(manager.Send([0.2, 0.1], [1, 3], 0));
+        Assert.DoesNotContain(0, expected);
+        Assert.Equal(expected, manager.Indices.ToArray());
+        Assert.Equal([(byte)(expected[0] | (expected[1] << 3))], link.Last);
+    }
+
+    [Theory]
+    [InlineData(double.NaN)]
+    [InlineData(double.PositiveInfinity)]
+    [InlineData(-1e-9)]
+    [InlineData(1e30)]
+    public void A_bad_gain_gives_every_band_the_safe_index_and_does_no_lasting_harm(double gain)
+    {
+        using var link = new Outbox();
+        using var manager = new BandManager(TwoBands, link, Raw);
+
+        Assert.False(manager.Send([0.1, gain], [1, 1], 0));
+        Assert.False(manager.Send([0.1, 0.1], [gain, 1], BlockNs));
+        Assert.False(manager.Send([0.1, 0.1], [1, 1], 2 * BlockNs, [gain, 0]));
+        Assert.Equal([0], link.Last);
+        Assert.True(manager.Send([0.1, 0.1], [1, 1], 3 * BlockNs));
+        Assert.DoesNotContain(0, manager.Indices.ToArray());
+    }
+
+    [Fact]
+    public void Blocks_without_gains_save_no_credit_and_move_no_price()
+    {
+        using var link = new Outbox();
+        using var manager = new BandManager(TwoBands, link);
+        for (int block = 0; block < 10_000; block++)
+        {
+            manager.SendSafe(block * BlockNs);
+        }
+
+        Assert.Equal(0, manager.Governor.Ledger.Debt(0));
+        Assert.Equal((TwoBands.Lambda, TwoBands.Bands[0].Mu), (manager.Lambda, manager.Mu[0]));
+    }
+
+    [Fact]
+    public void On_a_noisy_raw_link_safety_is_silence_since_index_0_may_arrive_as_another()
+    {
+        using var link = new Outbox();
+        using var manager = new BandManager(TwoBands, link, Raw with { BitErrorRate = 0.1 });
+
+        manager.SendSafe(0);
+        Assert.Null(link.Last);
+    }
+
+    [Fact]
+    public void The_wrong_number_of_gains_and_settings_that_cannot_work_are_refused()
+    {
+        using var link = new Outbox();
+        using var manager = new BandManager(TwoBands, link);
+
+        Assert.Throws<ArgumentException>(() => manager.Send([1], [1], 0));
+        Assert.Throws<BadInputException>(() => new BandManager(TwoBands, link, new() { DelayBlocks = double.NaN }));
+        Assert.Throws<BadInputException>(() => new BandManager(TwoBands, link, new() { DelayBlocks = 150, AckDelayBlocks = 150 }));
+    }
+
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(2.404825557695773, 0)]
+    [InlineData(10, -0.2459357644513483)]
+    public void J0_has_its_tabulated_values(double x, double expected) => Assert.Equal(expected, GainPredictor.BesselJ0(x), 1e-12);
+
+    [Fact]
+    public void Prediction_draws_a_gain_towards_the_mean_that_it_has_learnt()
+    {
+        var predictor = new GainPredictor([(Fading.Rayleigh, 1)], new(Blocks: 1, CyclesPerBlock: 0.05));
+        for (int block = 0; block < 30_000; block++)
+        {
+            predictor.Predict([4]);
+        }
+
+        // J0(0.1π) = 0.975478.
+        Assert.Equal(4 * (1 - (0.975478 * 0.975478)), predictor.Predict([0])[0], 1e-3);
+    }
+
+    private sealed class Outbox : ILink
+    {
+        public byte[] Last { get; private set; }
+
+        public bool HasBacklog => false;
+
+        public bool Send(ReadOnlySpan<byte> frame)
+        {
+            Last = frame.ToArray();
+            return true;
+        }
+
+        public bool TryReceive(long timeoutNs, out ReadOnlySpan<byte> frame)
+        {
+            frame = default;
+            return false;
+        }
+
+        public void Dispose()
+        {
+        }
+    }
+}
