@@ -1,0 +1,53 @@
+using System.Numerics;
+using EdgeFeedback.Protocol;
+using MathNet.Numerics.Distributions;
+
+namespace EdgeFeedback.FirmwareSim;
+
+/// <summary>Draws one link's power gain, block after block. It shares no code with the designer, which it is there to check.</summary>
+internal sealed class Fader
+{
+    private static readonly double HalfPowerDeviation = Math.Sqrt(0.5);
+
+    private readonly Fading _model;
+    private readonly double _mean;
+    private readonly Random _random;
+    private readonly DopplerProcess? _process;
+    private readonly GammaQuantiles? _quantiles;
+
+    /// <param name="model">The distribution.</param>
+    /// <param name="mean">The linear mean.</param>
+    /// <param name="cyclesPerBlock">The Doppler frequency times the block length, or null for independent blocks.</param>
+    /// <param name="random">A generator of its own.</param>
+    public Fader(Fading model, double mean, double? cyclesPerBlock, Random random)
+    {
+        _model = model;
+        _mean = mean;
+        _random = random;
+        if (cyclesPerBlock is { } cycles)
+        {
+            _process = new DopplerProcess(cycles, random);
+            _quantiles = model.Kind == FadingKind.Nakagami ? new GammaQuantiles(model.Shape) : null;
+        }
+    }
+
+    public double Next() => _mean * _model.Kind switch
+    {
+        FadingKind.Rayleigh => _process is null ? -Math.Log(1 - _random.NextDouble()) : Power(_process.Next()),
+        FadingKind.Rician => Power(Math.Sqrt(_model.Shape) + Scatter()) / (_model.Shape + 1),
+        FadingKind.Nakagami => _quantiles?.Map(Power(Scatter())) ?? Gamma.Sample(_random, _model.Shape, _model.Shape),
+        _ => LogNormal(Scatter().Real / HalfPowerDeviation),
+    };
+
+    private static double Power(Complex amplitude) => (amplitude.Real * amplitude.Real) + (amplitude.Imaginary * amplitude.Imaginary);
+
+    private Complex Scatter() =>
+        _process?.Next() ?? new Complex(Normal.Sample(_random, 0, HalfPowerDeviation), Normal.Sample(_random, 0, HalfPowerDeviation));
+
+    // The offset makes the linear mean 1.
+    private double LogNormal(double standardNormal)
+    {
+        double sigma = _model.Shape * Math.Log(10) / 10;
+        return Math.Exp(sigma * (standardNormal - (sigma / 2)));
+    }
+}

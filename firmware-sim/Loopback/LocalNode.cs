@@ -1,0 +1,87 @@
+using EdgeFeedback.Protocol;
+using EdgeFeedback.Runtime;
+
+namespace EdgeFeedback.FirmwareSim;
+
+/// <summary>Is told of each vector that a node applies, and of the power that its output then emits.</summary>
+internal delegate void VectorObserver(in PowerVector vector, ReadOnlySpan<float> emittedMw);
+
+/// <summary>The real node inside the emulator: its link, its core, and an output that is ideal or a driver with its chip.</summary>
+internal sealed class LocalNode : IPowerOutput, IDisposable
+{
+    private readonly Stack<IDisposable> _owned = new();
+    private readonly ChipRig? _rig;
+    private readonly float[] _emittedMw;
+
+    public LocalNode(LoopbackSettings settings)
+    {
+        try
+        {
+            _emittedMw = new float[settings.Codebook.Bands.Length];
+            _rig = settings.Chip is null ? null : Own(new ChipRig(settings.Chip, settings.Codebook));
+            (ManagerEnd, NodeEnd) = Connect(settings);
+            if (!settings.RealTime && settings.Link != LinkKind.Memory)
+            {
+                (ManagerEnd, NodeEnd) = InStepLink.Pair(ManagerEnd, NodeEnd);
+            }
+
+            var node = new NodeSettings { Framing = settings.Manager.Framing, HoldNs = settings.HoldNs, Key = settings.Manager.Key };
+            Core = Own(new NodeCore(settings.Codebook, this, settings.Manager.Acknowledged ? NodeEnd : null, node));
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public ILink ManagerEnd { get; }
+
+    public ILink NodeEnd { get; }
+
+    public NodeCore Core { get; }
+
+    /// <summary>The cable of a serial link.</summary>
+    public VirtualSerialCable? Cable { get; private set; }
+
+    public VectorObserver? Observer { get; set; }
+
+    public void Apply(in PowerVector vector)
+    {
+        _rig?.Apply(vector);
+        _rig?.ReadEmittedMw(_emittedMw);
+        Observer?.Invoke(vector, _rig is null ? vector.PowerMw : _emittedMw);
+    }
+
+    public void Dispose()
+    {
+        while (_owned.TryPop(out IDisposable? owned))
+        {
+            owned.Dispose();
+        }
+    }
+
+    private (ILink Manager, ILink Node) Connect(LoopbackSettings settings)
+    {
+        Framing framing = settings.Manager.Framing;
+        switch (settings.Link)
+        {
+            case LinkKind.Udp:
+                var node = (UdpLink)Own(LinkAddress.Parse("udp://127.0.0.1:0").Listen(framing));
+                return (Own(LinkAddress.Parse($"udp://{node.LocalEndPoint}").Connect(framing)), node);
+            case LinkKind.Serial:
+                Cable = Own(new VirtualSerialCable(framing));
+                Cable.Address.CheckFits(settings.Codebook, framing);
+                return (Cable.FarEnd, Own(Cable.Address.Listen(framing)));
+            default:
+                return MemoryLink.Pair();
+        }
+    }
+
+    private T Own<T>(T resource)
+        where T : IDisposable
+    {
+        _owned.Push(resource);
+        return resource;
+    }
+}

@@ -1,0 +1,83 @@
+using EdgeFeedback.Manager;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.FirmwareSim;
+
+/// <summary>Runs blocks on a fixed schedule, against a node that keeps its own time.</summary>
+internal sealed class RealTimeLoop : IDisposable
+{
+    private const long LongestWaitNs = 50 * MonotonicClock.NsPerMs;
+
+    private readonly LoopbackSettings _settings;
+    private readonly IWitness _witness;
+    private readonly Bench _bench;
+    private readonly long _startNs;
+
+    private RealTimeLoop(LoopbackSettings settings, IWitness witness, BlockLog? log)
+    {
+        _settings = settings;
+        _witness = witness;
+        _bench = new Bench(settings, witness.Link, log, NowNs);
+        _startNs = MonotonicClock.NowNs() + MonotonicClock.NsPerMs;
+    }
+
+    public static LoopbackResult Run(LoopbackSettings settings, BlockLog? log, IProgress<double>? progress, CancellationToken cancellation)
+    {
+        WarmUp(settings);
+        using IWitness witness = settings.Remote is null ? new OutputWitness(settings) : new AckWitness(settings);
+        using var loop = new RealTimeLoop(settings, witness, log);
+        return loop.RunBlocks(progress, cancellation);
+    }
+
+    public void Dispose() => _bench.Dispose();
+
+    // Compiling the code on first use would cost the first blocks their deadlines.
+    private static void WarmUp(LoopbackSettings settings) =>
+        Emulator.Run(settings with { RealTime = false, Remote = null, Blocks = 20 });
+
+    private LoopbackResult RunBlocks(IProgress<double>? progress, CancellationToken cancellation)
+    {
+        // Only an acknowledgement would tell the governor that an index left late.
+        long blockNs = _settings.BlockNs;
+        long tooLateNs = _settings.Manager.Acknowledged ? blockNs : Math.Max(_settings.Manager.SlotNs, blockNs / 4);
+        Serve(untilNs: 0, cancellation);
+        do
+        {
+            long nowNs = NowNs();
+            _bench.Link.AdvanceTo(nowNs);
+            _bench.BeginBlock(missed: nowNs - (_bench.Blocks * blockNs) > tooLateNs);
+            _bench.Link.AdvanceTo(NowNs());
+            _witness.Testify(_bench, _startNs, last: false);
+            progress?.Report((double)_bench.Blocks / _settings.Blocks);
+            Serve(_bench.Blocks * blockNs, cancellation);
+        }
+        while (_bench.Blocks < _settings.Blocks && !cancellation.IsCancellationRequested);
+
+        Serve(NowNs() + _witness.LingerNs, cancellation);
+        _witness.Testify(_bench, _startNs, last: true);
+        return _bench.Finish();
+    }
+
+    private long NowNs() => MonotonicClock.NowNs() - _startNs;
+
+    private void Serve(long untilNs, CancellationToken cancellation)
+    {
+        FaultyLink link = _bench.Link;
+        bool more;
+        do
+        {
+            long nowNs = NowNs();
+            link.AdvanceTo(nowNs);
+            long waitNs = Math.Clamp(Math.Min(untilNs, Math.Max(link.NextDueNs, nowNs)) - nowNs, 0, LongestWaitNs);
+            bool received = link.TryReceive(waitNs, out ReadOnlySpan<byte> frame);
+            if (received && _bench.Manager.Receive(frame, NowNs(), out Ack ack))
+            {
+                _witness.Hear(_bench, ack, NowNs());
+            }
+
+            // Frames that are waiting are read even when late, but a flood cannot hold up the next block for long.
+            more = NowNs() < untilNs + (received && link.HasBacklog ? MonotonicClock.NsPerMs : 0);
+        }
+        while (more && !cancellation.IsCancellationRequested);
+    }
+}

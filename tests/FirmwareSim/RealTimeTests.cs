@@ -1,0 +1,123 @@
+using System.Collections.Concurrent;
+using EdgeFeedback.Manager;
+using EdgeFeedback.Protocol;
+using EdgeFeedback.Runtime;
+using static EdgeFeedback.FirmwareSim.Tests.Runs;
+
+namespace EdgeFeedback.FirmwareSim.Tests;
+
+/// <summary>Runs against a node on its own thread. They wait for what must happen, and assert nothing about how soon.</summary>
+public class RealTimeTests
+{
+    private const long BlockNs = 20 * MonotonicClock.NsPerMs;
+
+    [Theory]
+    [InlineData("memory", Framing.Framed)]
+    [InlineData("udp", Framing.Framed)]
+    [InlineData("udp", Framing.Raw)]
+    public void A_real_time_run_is_paced_by_the_clock_and_applies_only_what_was_sent(string link, Framing framing)
+    {
+        long startNs = MonotonicClock.NowNs();
+        LoopbackResult result = (InRealTime() with { Link = Names.Parse<LinkKind>(link, "link") })
+            .With(manager => manager with { Framing = framing }).Run();
+
+        Assert.InRange(MonotonicClock.NowNs() - startNs, 40 * BlockNs, long.MaxValue);
+        Assert.Equal((40, 0), (result.Blocks, result.Frames.Wrong));
+        Assert.InRange(result.Frames.Applied, 1, 40);
+    }
+
+    [Fact]
+    public void A_separate_node_is_scored_from_its_acknowledgements()
+    {
+        using var node = new RunningNode(FourBands, LinkAddress.Parse("udp://127.0.0.1:0"));
+        LoopbackResult result = (InRealTime() with { Remote = node.Address, Forward = new() { Outages = [new(10, 5)] } }).Run();
+
+        Assert.InRange(result.Frames.Applied, 1, node.Vectors.Count(vector => vector.Cause == VectorCause.Index));
+        Assert.InRange(result.Frames.Applied, 1, 35);
+        Assert.InRange(result.CapacityNats.Mean, 1e-3, 2);
+        Assert.Equal(0, result.Frames.Wrong);
+    }
+
+    [Fact]
+    public void A_node_with_another_codebook_fails_the_run()
+    {
+        using var node = new RunningNode(OneBand, LinkAddress.Parse("udp://127.0.0.1:0"));
+        var error = Assert.Throws<IOException>(() => (InRealTime() with { Remote = node.Address, Blocks = 1000 }).Run());
+        Assert.Contains("another codebook", error.Message);
+    }
+
+    [Fact]
+    public void The_link_recovers_from_a_restart_of_either_end_and_from_a_pulled_cable()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "A virtual serial cable needs Linux.");
+        using var cable = new VirtualSerialCable();
+        var settings = new ManagerSettings { BlockNs = BlockNs };
+        using var first = new BandManager(OneBand, cable.FarEnd, settings);
+        using var second = new BandManager(OneBand, cable.FarEnd, settings);
+        using (var node = new RunningNode(OneBand, cable.Address))
+        {
+            DriveUntil(node, first, cable.FarEnd, VectorCause.Index);
+            DriveUntil(node, null, cable.FarEnd, VectorCause.Expired);
+            DriveUntil(node, second, cable.FarEnd, VectorCause.Index);
+        }
+
+        using var restarted = new RunningNode(OneBand, cable.Address);
+        DriveUntil(restarted, second, cable.FarEnd, VectorCause.Index);
+        cable.Pull();
+        DriveUntil(restarted, second, cable.FarEnd, VectorCause.Expired);
+        cable.Return();
+        DriveUntil(restarted, second, cable.FarEnd, VectorCause.Index);
+    }
+
+    private static LoopbackSettings InRealTime() =>
+        Of(FourBands, 40).With(manager => manager with { BlockNs = BlockNs, SlotNs = BlockNs / 4 }) with { RealTime = true };
+
+    /// <summary>Runs blocks, with or without a manager, until the node's newest vector has the cause given.</summary>
+    private static void DriveUntil(RunningNode node, BandManager manager, ILink link, VectorCause cause)
+    {
+        int seen = cause == VectorCause.Index ? node.Vectors.Count : 0;
+        for (int block = 0; block < 1500; block++)
+        {
+            manager?.Send([0.3], [2], MonotonicClock.NowNs());
+            while (link.TryReceive(BlockNs / 2, out ReadOnlySpan<byte> frame))
+            {
+                manager?.Receive(frame, MonotonicClock.NowNs());
+            }
+
+            if (node.Vectors.Skip(seen).ToArray() is [.., var newest] && newest.Cause == cause)
+            {
+                Assert.Equal(cause == VectorCause.Index, newest.PowerMw > 0);
+                return;
+            }
+        }
+
+        Assert.Fail($"The node never applied a vector for the cause {cause}.");
+    }
+
+    private sealed class RunningNode : IPowerOutput, IDisposable
+    {
+        private readonly ILink _link;
+        private readonly NodeCore _core;
+        private readonly NodeThread _thread;
+
+        public RunningNode(Codebook codebook, LinkAddress address)
+        {
+            _link = address.Listen();
+            _core = new NodeCore(codebook, this, _link);
+            _thread = new NodeThread(_core, _link, new LoopTuning(), _ => { }, started: null, CancellationToken.None);
+        }
+
+        public LinkAddress Address => LinkAddress.Parse($"udp://{((UdpLink)_link).LocalEndPoint}");
+
+        public ConcurrentQueue<(VectorCause Cause, float PowerMw)> Vectors { get; } = new();
+
+        public void Apply(in PowerVector vector) => Vectors.Enqueue((vector.Cause, vector.PowerMw[0]));
+
+        public void Dispose()
+        {
+            _thread.Dispose();
+            _core.Dispose();
+            _link.Dispose();
+        }
+    }
+}
