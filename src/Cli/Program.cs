@@ -25,8 +25,11 @@ internal static class Program
         root.Add(SweepCommand.Create());
 
         // Test without radios.
+        root.Add(DemoCommand.Create());
+        root.Add(LoopbackCommand.Create());
 
         // Run on hardware.
+        root.Add(ManageCommand.Create());
         root.Add(NodeCommand.Create("node", "edgefeedback node"));
         root.Add(KeygenCommand.Create());
         root.Add(DeployCommand.Create());

@@ -1,0 +1,88 @@
+using System.CommandLine;
+using EdgeFeedback.FirmwareSim;
+using EdgeFeedback.Node;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Cli;
+
+/// <summary><c>loopback</c>: the whole loop without radios, measured and judged.</summary>
+internal static class LoopbackCommand
+{
+    public static Command Create()
+    {
+        Command command = ExampleHelp.Command(
+            "loopback",
+            "Run a codebook through an emulated channel and link, and check that the limits hold.",
+            "edgefeedback loopback lab.efcb --link udp",
+            "edgefeedback loopback lab.efcb --loss 0.1 --delay-blocks 1 --doppler-hz 5 --report run.html",
+            "edgefeedback loopback lab.efcb --g0-mean-db -3 --governor off",
+            "edgefeedback loopback lab.efcb --to udp://127.0.0.1:5700 --blocks 1000");
+        Argument<string> file = Options.Codebook();
+        Option<string?> log = Options.Text("--log", "FILE", "Write a row of CSV for each block.");
+        Option<string?> report = Options.Text("--report", "FILE", "Write the result as one HTML page.");
+        Option<bool> asJson = Options.Json();
+        command.Add(file);
+        LoopbackFlags.AddTo(command);
+        command.Add(log);
+        command.Add(report);
+        command.Add(asJson);
+        command.SetAction(parsed =>
+            Run(parsed, parsed.GetRequiredValue(file), parsed.GetValue(log), parsed.GetValue(report), parsed.GetValue(asJson)));
+        return command;
+    }
+
+    private static int Run(ParseResult parsed, string path, string? logPath, string? reportPath, bool asJson)
+    {
+        (TextWriter output, TextWriter error) = (parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error);
+        string? tracePath = parsed.GetValue<string>(ChannelFlags.Trace.Flag);
+        OutputFile.Check(logPath, path, tracePath, reportPath);
+        OutputFile.Check(reportPath, path, tracePath);
+        LoopbackSettings settings = LoopbackFlags.Read(parsed, Codebook.Load(path), error);
+        if (settings.Channel is { Trace: not null, DopplerHz: not null })
+        {
+            Terminal.Warn(error, "the trace keeps its own pace: --doppler-hz only tells the governor how to predict it.");
+        }
+
+        LoopbackResult result;
+        using (var stop = new StopSignals())
+        using (BlockLog? log = logPath is null ? null : new BlockLog(() => OpenLog(logPath), settings.BlockNs))
+        using (var progress = new ProgressBar(error, "Running"))
+        {
+            result = Emulator.Run(settings, log, progress, stop.Token);
+        }
+
+        var summary = new LoopbackSummary(result);
+        summary.Warnings.ForEach(warning => Terminal.Warn(error, warning));
+        if (asJson)
+        {
+            JsonOutput.Write(output, json => LoopbackJson.Write(json, summary));
+        }
+        else
+        {
+            summary.Write(output);
+        }
+
+        if (reportPath is not null)
+        {
+            LoopbackReport.Page(summary, Path.GetFileName(path)).Save(reportPath);
+        }
+
+        summary.Failures.ForEach(failure => error.WriteLine($"error: {failure}"));
+        return summary.Failures.Count > 0 ? CommandHost.Failed
+            : result.Blocks < settings.Blocks ? CommandHost.Interrupted
+            : CommandHost.Success;
+    }
+
+    // A log grows with the run and may be followed meanwhile, so it is written in place.
+    private static StreamWriter OpenLog(string path)
+    {
+        try
+        {
+            return new StreamWriter(path, new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write, BufferSize = 1 << 16 });
+        }
+        catch (UnauthorizedAccessException error)
+        {
+            throw new BadInputException($"Cannot write {path}: permission denied. Choose another place.", error);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+using System.Text.Json;
+using EdgeFeedback.FirmwareSim;
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Cli;
+
+/// <summary>The fields of <c>loopback --json</c>. Scripts depend on their names.</summary>
+internal static class LoopbackJson
+{
+    public static void Write(Utf8JsonWriter json, LoopbackSummary summary)
+    {
+        LoopbackResult result = summary.Result;
+        (LoopbackSettings settings, FrameCounts frames) = (result.Settings, result.Frames);
+        Performance predicted = settings.Codebook.Predicted;
+        json.WriteString("link", summary.LinkName);
+        json.WriteString("framing", Names.Of(settings.Manager.Framing));
+        json.WriteBoolean("realtime", settings.RealTime);
+        json.WriteBoolean("governor", settings.Manager.Governed);
+        json.WriteNumber("seed", settings.Seed);
+        json.WriteNumber("blocks", result.Blocks);
+        json.WriteNumber("blocks_missed", frames.MissedBlocks);
+        json.WriteNumber("blocks_guarded", frames.GuardedBlocks);
+        json.WriteNumber("frames_sent", frames.Sent);
+        json.WriteNumber("frames_applied", frames.Applied);
+        json.WriteNumber("frames_late", frames.Late);
+        json.WriteNumber("frames_unconfirmed", frames.Unconfirmed);
+        json.WriteNumber("wrong_vectors", frames.Wrong);
+        json.Number("confidence", Estimate.Confidence);
+        Figure(json, "capacity", "nats", result.CapacityNats, predicted.CapacityNats);
+        Limit(json, "power", result.Power, predicted.PowerMw);
+        json.Number("lambda", result.Lambda);
+        json.Objects("bands", result.Mu.Length, band =>
+        {
+            Limit(json, "interference", result.Limits[band], predicted.InterferenceMw[band]);
+            json.Number("mu", result.Mu[band]);
+        });
+        json.WriteBoolean("limits_held", result.LimitsHeld);
+        json.WriteBoolean("conclusive", !result.LimitsHeld || !Array.Exists(result.Limits, limit => limit.Doubtful));
+        json.Number("over_db", summary.OverDb);
+        json.WriteString("likely_cause", summary.LikelyCause);
+        json.Strings("warnings", summary.Warnings);
+    }
+
+    private static void Figure(Utf8JsonWriter json, string name, string unit, Estimate measured, double predicted)
+    {
+        json.Number($"{name}_{unit}", measured.Mean);
+        json.Numbers($"{name}_interval_{unit}", [measured.Low, measured.High]);
+        json.Number($"predicted_{name}_{unit}", predicted);
+    }
+
+    private static void Limit(Utf8JsonWriter json, string name, LimitCheck limit, double predictedMw)
+    {
+        Figure(json, name, "mw", limit.MeasuredMw, predictedMw);
+        json.Number($"{name}_limit_mw", limit.LimitMw);
+        json.Number($"{name}_over_db", limit.OverDb);
+        json.Number($"{name}_worst_window_blocks", limit.WorstWindowBlocks);
+        json.WriteBoolean($"{name}_held", !limit.Broken);
+    }
+}
