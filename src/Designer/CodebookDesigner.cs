@@ -43,7 +43,7 @@ public static class CodebookDesigner
     {
         { Method: DesignMethod.Aqpa } => AqpaDesigner.Solve(normal, work),
         { Method: DesignMethod.Optimal, Index: IndexKind.PerBand, BitErrorRate: 0 } => OptimalDesigner.Solve(normal, work, work.Cancellation),
-        _ => throw new NotSupportedException("The Lloyd methods are not built yet."),
+        _ => LloydDesigner.Solve(normal, work, work.Cancellation),
     };
 
     /// <summary>Designs again on part of a trace, and measures that codebook on the rest.</summary>

@@ -1,0 +1,96 @@
+using EdgeFeedback.Protocol;
+
+namespace EdgeFeedback.Designer;
+
+/// <summary>What a draft gives on the true channel.</summary>
+/// <param name="Solution">The draft, with the best estimate of its figures.</param>
+/// <param name="Loads">The most that its loads can be, given the error of that estimate.</param>
+internal sealed record Reading(Solution Solution, Loads Loads)
+{
+    public bool Holds => Loads.Power <= 1 && Array.TrueForAll(Loads.Interference, load => load <= 1);
+}
+
+/// <summary>The ways to measure a draft on the true channel.</summary>
+internal sealed class Meters(NormalProblem normal, IndexGroup[] groups, CancellationToken cancellation)
+{
+    private const int RowsPerPiece = 1 << 14;
+
+    /// <summary>For channels that are the truth themselves: a fading model's integral, or all the rows of a trace.</summary>
+    public Reading Exactly(Draft draft, IPartitionable[] channels) => WithoutError(Figures(draft, channels));
+
+    /// <summary>For independent sets of samples, whose scatter gives the error. The loads lean to the safe side of it.</summary>
+    public Reading BySampling(Draft draft, IPartitionable[] sets)
+    {
+        // More bands are more chances to be unlucky; this keeps the chance that any is over its limit near 1 in 200.
+        double standardErrors = 3 + (Math.Log(normal.Bands.Length) / 3);
+        Solution[] each = Pieces.Map(sets.Length, set => Figures(draft, [sets[set]]), cancellation);
+        (double power, double mostPower) = Estimate(figures => figures.Power);
+        var bands = normal.Bands.Select((_, band) => Estimate(figures => figures.Interference[band])).ToArray();
+        var mean = new Solution(
+            draft.Levels, draft.Lambda, draft.Mu, each.Average(figures => figures.CapacityNats), power, [.. bands.Select(band => band.Mean)]);
+        return new Reading(mean, LoadsOf(mostPower, [.. bands.Select(band => band.Most)]));
+
+        (double Mean, double Most) Estimate(Func<Solution, double> figure)
+        {
+            (double average, double deviation) = MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(each.Select(figure));
+            return (average, average + (standardErrors * deviation / Math.Sqrt(each.Length)));
+        }
+    }
+
+    /// <summary>
+    /// For a trace, through the band manager's own selector. Rows that repeat, as whole dB do, fall on one side of a tie
+    /// together, and only the selector's own arithmetic says which.
+    /// </summary>
+    public Reading BySelector(Draft draft, IPartitionable[] channels)
+    {
+        Solution rounded = Figures(draft, channels);
+        Codebook codebook = normal.ToCodebook(rounded, 0, 0);
+        int rows = normal.Trace!.Rows, count = ((rows - 1) / RowsPerPiece) + 1;
+        (Performance Means, double Part)[] pieces = Pieces.Map(count,
+            piece => Replay(codebook, piece * RowsPerPiece, Math.Min(rows, (piece + 1) * RowsPerPiece)), cancellation);
+        double power = pieces.Sum(piece => piece.Part * piece.Means.PowerMw) / normal.UnitMw;
+        double[] interference =
+        [
+            .. normal.Bands.Select((band, at) => pieces.Sum(piece => piece.Part * piece.Means.InterferenceMw[at]) / band.InterferenceUnitMw),
+        ];
+
+        // Both sides of a tie have the same score, so the rate differs by just what the cost does.
+        double extraCost = (draft.Lambda * (power - rounded.Power))
+            + interference.Select((exact, band) => draft.Mu[band] * (exact - rounded.Interference[band])).Average();
+        return WithoutError(
+            rounded with { CapacityNats = Math.Max(0, rounded.CapacityNats + extraCost), Power = power, Interference = interference });
+    }
+
+    private (Performance Means, double Part) Replay(Codebook codebook, int firstRow, int endRow)
+    {
+        ChannelTrace trace = normal.Trace!;
+        var meter = new SelectorMeter(codebook);
+        double[] g0 = new double[trace.Bands], g1 = new double[trace.Bands];
+        for (int row = firstRow; row < endRow; row++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            for (int band = 0; band < trace.Bands; band++)
+            {
+                (g0[band], g1[band]) = (trace.G0(band)[row], trace.G1(band)[row]);
+            }
+
+            meter.Add(g0, g1);
+        }
+
+        return (meter.Means(), (double)(endRow - firstRow) / trace.Rows);
+    }
+
+    private Solution Figures(Draft draft, IPartitionable[] channels)
+    {
+        Cells[] cells = Pieces.Map(groups.Length,
+            at => channels[at].Partition(draft.Of(groups[at]).ToRule(groups[at].BitErrorRate), centroids: false), cancellation);
+        var bands = cells.SelectMany(group => Enumerable.Range(0, group.Rule.Bands).Select(band => (group, band))).ToArray();
+        return new Solution(draft.Levels, draft.Lambda, draft.Mu, cells.Sum(group => group.Rate) / bands.Length,
+            bands.Average(at => at.group.Power(at.band)), [.. bands.Select(at => at.group.Interference(at.band))]);
+    }
+
+    private Reading WithoutError(Solution figures) => new(figures, LoadsOf(figures.Power, figures.Interference));
+
+    private Loads LoadsOf(double power, double[] interference) =>
+        new(power / normal.PowerLimit, [.. interference.Select((each, band) => each / normal.Bands[band].Limit)]);
+}

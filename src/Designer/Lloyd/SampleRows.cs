@@ -1,0 +1,81 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace EdgeFeedback.Designer;
+
+/// <summary>
+/// Weighted rows of channel gains, laid out for vector instructions. A tile holds as many rows as a vector has lanes: their
+/// weights, then g1 and g0 for each band, each over its mean. Rows that pad the last tile weigh nothing.
+/// </summary>
+internal sealed class SampleRows
+{
+    private readonly Vector<float>[] _vectors;
+    private readonly float[] _highestG1;
+    private readonly int _stride;
+
+    public SampleRows(int rows, int bands)
+    {
+        Tiles = (rows + Vector<float>.Count - 1) / Vector<float>.Count;
+        _stride = 1 + (2 * bands);
+        _vectors = new Vector<float>[Tiles * _stride];
+        _highestG1 = new float[bands];
+    }
+
+    public int Tiles { get; }
+
+    public int Bands => _highestG1.Length;
+
+    /// <summary>Each band's highest g1, which bounds a product of rates.</summary>
+    public ReadOnlySpan<float> HighestG1 => _highestG1;
+
+    /// <summary>All of a trace's rows, or else one at random from each of <paramref name="most"/> equal stretches of it.</summary>
+    public static SampleRows OfTrace(BandModel[] bands, int most, int seed, CancellationToken cancellation)
+    {
+        int total = bands[0].G0Rows!.Length, count = Math.Min(most, total);
+        var random = new Random(seed);
+        var rows = new SampleRows(count, bands.Length);
+        double[] weights = new double[count];
+        for (int row = 0; row < count; row++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            int first = (int)((long)total * row / count), end = (int)((long)total * (row + 1) / count);
+            int picked = random.Next(first, end);
+            weights[row] = end - first;
+            for (int band = 0; band < bands.Length; band++)
+            {
+                rows.SetGains(row, band, bands[band].G0Rows![picked], bands[band].SnrRows![picked] / bands[band].TypicalSnr);
+            }
+        }
+
+        rows.SetWeights(weights);
+        return rows;
+    }
+
+    public ReadOnlySpan<Vector<float>> Tile(int tile) => _vectors.AsSpan(tile * _stride, _stride);
+
+    /// <summary>Sets every row's weight, scaled so that they add up to 1.</summary>
+    public void SetWeights(double[] weights)
+    {
+        double total = weights.Sum();
+        for (int row = 0; row < weights.Length; row++)
+        {
+            Lane(row, 0) = (float)(weights[row] / total);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SetGains(int row, int band, double g0, double g1)
+    {
+        Lane(row, 1 + (2 * band)) = (float)g1;
+        Lane(row, 2 + (2 * band)) = (float)g0;
+        _highestG1[band] = Math.Max(_highestG1[band], (float)g1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref float Lane(int row, int column)
+    {
+        int lanes = Vector<float>.Count;
+        return ref MemoryMarshal.Cast<Vector<float>, float>(_vectors.AsSpan())[(((row / lanes * _stride) + column) * lanes) + (row % lanes)];
+    }
+}
