@@ -7,6 +7,9 @@ namespace EdgeFeedback.Designer;
 /// </summary>
 internal sealed class AqpaDesigner
 {
+    // A region with less than this share of the channel is lost in the quadrature. It means that the shot began too low.
+    private const double EmptyRegion = 1e-7;
+
     private readonly ModelChannel _channel;
     private readonly DeviceLevels _device;
     private readonly int _count;
@@ -72,17 +75,22 @@ internal sealed class AqpaDesigner
                 return levels.Count - 2 + Math.Min(toCentroid, (_device.Peak - low) / (next.Level - low));
             }
 
-            lastShare = share;
-            next = Above(next.Level, next.Level - low, pull, lambda, mu);
+            Neighbour above = Above(next.Level, next.Level - low, pull, lambda, mu);
+            if (above.Sums.Chance > (1 - EmptyRegion) * next.Sums.Chance)
+            {
+                break;
+            }
+
+            (next, lastShare) = (above, share);
         }
 
-        return levels.Count;
+        return 2 * _count;
     }
 
     /// <summary>The level that takes over just so much of the channel that <paramref name="level"/> is the centroid of the rest.</summary>
     private Neighbour Above(double level, double lastGap, double pull, double lambda, double mu)
     {
-        return PriceRoot.Find(Probe, lastGap, lastGap, 1e-6 / ((double)_count * _count), 1e-9) ?? new Neighbour(2 * level, default);
+        return PriceRoot.Find(Probe, lastGap, lastGap, EmptyRegion / 100, 1e-9) ?? new Neighbour(2 * level, default);
 
         Neighbour Probe(double gap, out double load, out double slope)
         {

@@ -79,6 +79,13 @@ internal static class LevelSpread
             below[at + 1] = below[at] + ((density + 1e-100) * (edges[at + 1] - edges[at]));
         }
 
+        // Rows are points, so the weight would draw every probe into a few of them. Empty cells keep a share.
+        double kept = channel.IsSmooth ? 0 : 0.25 * below[last + 1] / (last + 1);
+        for (int at = 1; at < below.Length; at++)
+        {
+            below[at] += at * kept;
+        }
+
         double[] levels = new double[count];
         for (int level = 0, cell = 0; level < count; level++)
         {
