@@ -23,17 +23,18 @@ internal sealed class GainShape
         _centre = centre;
         Width = Math.Min(width, 1);
         double least = logDensity(centre) - tailNepers;
+        double stride = Width / 16;
         double start = centre;
         double end = centre;
-        while (logDensity(start - (Width / 4)) > least)
+        while (logDensity(start - stride) > least)
         {
-            start -= Width / 4;
+            start -= stride;
         }
 
         // The upper tail must be negligible in the mean too.
-        while (logDensity(end + (Width / 4)) + (end - centre) > least)
+        while (logDensity(end + stride) + (end - centre) > least)
         {
-            end += Width / 4;
+            end += stride;
         }
 
         LogDensity = Curve.Of(logDensity, start, end, Width / CellsPerWidth);
@@ -108,7 +109,7 @@ internal sealed class GainShape
 
         double Mixture(double u)
         {
-            double sum = double.Epsilon;
+            double sum = 1e-100;
             for (int node = 0; node < count && u + shifts[node] < LogDensity.End; node++)
             {
                 if (u + shifts[node] > LogDensity.Start)

@@ -39,6 +39,7 @@ internal static class PriceRoot
         for (int count = 0; count < MaxProbes; count++)
         {
             T result = probe(price, out double load, out double slope);
+            load = double.IsNaN(load) ? double.PositiveInfinity : load;
             if (load <= 1)
             {
                 (best, under) = (result, price);

@@ -6,6 +6,8 @@ internal static class LevelFit
     // The lowest level alone must leave this much of a limit, or no finite price would hold it.
     private const double Room = 1 - 1e-7;
 
+    private const double TieBreakingMu = 2e-3;
+
     /// <summary>Fits on the true channel, from the given prices. The levels may be in any order, and come back ascending.</summary>
     public static Solution Refit(NormalProblem normal, double[][] levels, double lambda, double[] mu, CancellationToken cancellation) =>
         Finish(normal, levels, lambda, mu, new Work(null, cancellation)).ToSolution(Array.ConvertAll(levels, band => band.Length));
@@ -20,15 +22,24 @@ internal static class LevelFit
     public static Allocation Fit(NormalProblem normal, ChannelSet channels, double[][] levels, double lambda, double[] mu, Work work)
     {
         double[][] stored = Feasible(normal, levels);
-        var search = new PriceSearch(
+        Allocation fitted = Search(0);
+        if (channels.IsSmooth || fitted.Lambda == 0 || fitted.Power > 0.999 * normal.PowerLimit || !fitted.Mu.Contains(0))
+        {
+            return fitted;
+        }
+
+        // At μ = 0 all rows with the same snr change level together. A very small μ lets them go one g0 at a time.
+        Allocation parted = Search(TieBreakingMu);
+        return parted.CapacityNats > fitted.CapacityNats ? parted : fitted;
+
+        Allocation Search(double leastMuPerLambda) => new PriceSearch(
             normal,
-            (band, atLambda, atMu) => channels[band].Expand(stored[band], atLambda, atMu).Demand,
+            (band, atLambda, atMu) => channels[band].Expand(stored[band], atLambda, Math.Max(atMu, leastMuPerLambda * atLambda)).Demand,
             tolerance: channels.IsSmooth ? 1e-7 : 1e-4,
             width: channels.IsSmooth ? 1e-13 : 1e-5)
         {
             Parallel = channels.WorthParallel(levels[0].Length),
-        };
-        return search.Solve(lambda, mu, work);
+        }.Solve(lambda, mu, leastMuPerLambda == 0 ? work : work.Silent);
     }
 
     /// <summary>The distinct stored levels in ascending order, with the lowest brought under the limits.</summary>

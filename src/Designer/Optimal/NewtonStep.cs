@@ -52,6 +52,9 @@ internal sealed class NewtonStep
     /// <summary>The number of levels that are never chosen.</summary>
     public int Unused { get; private set; }
 
+    /// <summary>Whether the lowest level carries less than an even share of the channel.</summary>
+    public bool LowestIsRare => _terms.PowerByLevel[0] * _levels.Length < 1;
+
     /// <summary>The demand here, with slopes that allow for the levels following the prices.</summary>
     public Demand WithFollowingLevels() => Here with
     {

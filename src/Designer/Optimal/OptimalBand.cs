@@ -6,15 +6,18 @@ namespace EdgeFeedback.Designer;
 /// </summary>
 internal sealed class OptimalBand(BandChannel channel, DeviceLevels device, int count)
 {
-    // With more levels than this, all hills lie within about 1e-4 of full CSI, and the spread starts close to the top.
-    private const int MaxSearchedLevels = 64;
-
     private const int MaxSteps = 60;
 
     // A level that would have to move by more than this share is better found afresh.
     private const double MaxStride = 0.7;
 
     private NewtonStep? _last;
+
+    /// <summary>
+    /// With many levels the spread starts on the highest hill, and no grid is needed. A trace's rows, and the gap between
+    /// muting and a device's floor, keep other hills alive for longer.
+    /// </summary>
+    private bool SearchesGrid => count <= (channel.IsSmooth && device.Floor == 0 ? 8 : 64);
 
     public Demand At(double lambda, double mu)
     {
@@ -34,7 +37,7 @@ internal sealed class OptimalBand(BandChannel channel, DeviceLevels device, int 
     /// <summary>Searches afresh at the prices of <paramref name="found"/>, and moves to what it finds if that is a higher hill.</summary>
     public bool Improves(Demand found)
     {
-        if (count > MaxSearchedLevels || Search(found.Lambda, found.Mu) is not { } fresh
+        if (!(SearchesGrid || _last?.LowestIsRare == true) || Search(found.Lambda, found.Mu) is not { } fresh
             || DemandOf(fresh).Value <= found.Value + (1e-7 * found.Rate))
         {
             return false;
@@ -54,23 +57,28 @@ internal sealed class OptimalBand(BandChannel channel, DeviceLevels device, int 
             return null;
         }
 
-        double[] levels;
         if (lambda + mu == 0 || highest <= device.Floor)
         {
             // Nothing is left to choose: the power wanted lies wholly above the device's range, or below it.
-            levels = LevelSpread.Join([device.Lowest], [Math.Max(highest, device.Floor)]);
-        }
-        else if (count > MaxSearchedLevels)
-        {
-            levels = LevelSpread.Of(channel, device, highest, count, lambda, mu);
-        }
-        else
-        {
-            double[] grid = LevelSpread.Join(LevelSpread.Of(channel, device, highest, (2 * count) + 12, lambda, mu), [highest]);
-            levels = LevelPath.Best(channel, grid, count, lambda, mu);
+            double[] ends = LevelSpread.Join([device.Lowest], [Math.Max(highest, device.Floor)]);
+            return new NewtonStep(channel.Expand(ends, lambda, mu), device, 0, holdLowest: true);
         }
 
-        return Climb(levels, lambda, mu);
+        if (SearchesGrid)
+        {
+            double[] grid = LevelSpread.Join(LevelSpread.Of(channel, device, highest, (2 * count) + 12, lambda, mu), [highest]);
+            return Climb(LevelPath.Best(channel, grid, count, lambda, mu), lambda, mu);
+        }
+
+        NewtonStep fromLowest = Climb(LevelSpread.Of(channel, device, highest, count, lambda, mu), lambda, mu);
+        if (!fromLowest.LowestIsRare || LevelSpread.Of(channel, device, highest, count + 1, lambda, mu) is not { Length: > 2 } more)
+        {
+            return fromLowest;
+        }
+
+        // At a high SNR the device's lowest power is seldom wanted, and there is a second hill that does without it.
+        NewtonStep without = Climb(more[1..], lambda, mu);
+        return DemandOf(without).Value > DemandOf(fromLowest).Value ? without : fromLowest;
     }
 
     /// <summary>Damped Newton steps. On a trace the regions' edges add nothing, which makes them Lloyd steps.</summary>

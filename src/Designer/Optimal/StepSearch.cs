@@ -12,7 +12,7 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
     private const int WindowSteps = 4;
 
     private const int MaxFits = 200;
-    private const double BudgetMicroseconds = 200_000;
+    private const double BudgetMicroseconds = 500_000;
 
     private readonly double[] _steps = normal.Device.Steps!;
     private readonly Work _silent = work.Silent;
@@ -21,7 +21,8 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
     public Allocation Solve(Allocation free)
     {
         Allocation best = Fit(BestSteps(free, free.Levels), free);
-        int budget = (int)Math.Clamp(BudgetMicroseconds / normal.Coarse.Cost(Math.Min(counts[0], _steps.Length)), 8, MaxFits);
+        double fitCost = (normal.Coarse.IsSmooth ? 5 : 50) * normal.Coarse.Cost(Math.Min(counts[0], _steps.Length));
+        int budget = (int)Math.Clamp(BudgetMicroseconds / fitCost, 8, MaxFits);
         for (int fits = 0; fits < budget;)
         {
             Allocation? better = null;
@@ -75,17 +76,21 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
     private IEnumerable<double[][]> Rivals(Allocation set)
     {
         double[][] favoured = BestSteps(set, set.Levels);
-        if (favoured.Zip(set.Levels).All(pair => pair.First.SequenceEqual(pair.Second)))
+        bool[] settled = [.. favoured.Zip(set.Levels, (best, now) => best.SequenceEqual(now))];
+        if (settled.Contains(false))
         {
-            yield break;
+            yield return favoured;
         }
 
-        yield return favoured;
+        // Ties on a trace leave part of a limit unspent, and then a set with a lower Lagrangian may still spend it better.
+        double unspent = (set.Lambda * (normal.PowerLimit - set.Power) * counts.Length)
+            + set.Bands.Select((demand, band) => demand.Mu * (normal.Bands[band].Limit - demand.Interference)).Sum();
+        double needed = ((normal.Coarse.IsSmooth ? 2e-7 : 2e-4) * set.CapacityNats * counts.Length) - unspent;
         var changes = new List<(double Gain, int Band, double[] Levels)>();
-        for (int band = 0; band < counts.Length; band++)
+        foreach (int band in Enumerable.Range(0, counts.Length).Where(band => !settled[band] || needed < 0))
         {
             work.Cancellation.ThrowIfCancellationRequested();
-            changes.AddRange(Changes(band, set.Bands[band], favoured[band]).Where(change => change.Gain > 1e-7 * set.CapacityNats));
+            changes.AddRange(Changes(band, set.Bands[band], favoured[band]).Where(change => change.Gain > needed));
         }
 
         foreach ((_, int band, double[] levels) in changes.OrderByDescending(change => change.Gain))
@@ -96,7 +101,7 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
         }
     }
 
-    /// <summary>Sets between a band's levels and the favoured ones, and sets with a short run of levels moved by one step.</summary>
+    /// <summary>Sets between a band's levels and the favoured ones, with a level dropped, or with a short run moved by one step.</summary>
     private IEnumerable<(double Gain, int Band, double[] Levels)> Changes(int band, Demand now, double[] favoured)
     {
         const int LongestRun = 8;
@@ -104,16 +109,12 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
         var known = new Dictionary<(int, int), double>();
         int[] current = Array.ConvertAll(now.Levels, normal.Device.StepAtMost);
         int[] target = Array.ConvertAll(favoured, normal.Device.StepAtMost);
-        if (current.SequenceEqual(target))
-        {
-            yield break;
-        }
-
         var sets = new List<int[]> { target };
         for (int first = 0; first < current.Length && current.Length <= 64; first++)
         {
-            sets.Add([.. current[..first], .. target[first..]]);
-            sets.Add([.. target[..first], .. current[first..]]);
+            sets.Add([.. current[..first], .. target.Skip(first)]);
+            sets.Add([.. current[..first], .. current[(first + 1)..]]);
+            sets.Add([.. target.Take(first), .. current[first..]]);
             for (int end = first + 1; end <= Math.Min(current.Length, first + LongestRun); end++)
             {
                 sets.Add([.. current.Select((step, pick) => pick >= first && pick < end ? step + 1 : step)]);
@@ -122,7 +123,7 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
         }
 
         double value = Value(current);
-        foreach (int[] set in sets.Where(IsOnDevice).DistinctBy(set => string.Join(',', set)))
+        foreach (int[] set in sets.Where(set => IsOnDevice(set) && !set.SequenceEqual(current)).DistinctBy(set => string.Join(',', set)))
         {
             yield return (Value(set) - value, band, Array.ConvertAll(set, step => _steps[step]));
         }
@@ -132,5 +133,5 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
         double Term(int low, int high) => known.TryGetValue((low, high), out double gain) ? gain : known[(low, high)] = gains(low, high);
     }
 
-    private bool IsOnDevice(int[] set) => set[0] >= 0 && set[^1] < _steps.Length && set.Zip(set.Skip(1)).All(pair => pair.First < pair.Second);
+    private bool IsOnDevice(int[] set) => set.Length > 0 && set[0] >= 0 && set[^1] < _steps.Length && set.Zip(set.Skip(1)).All(pair => pair.First < pair.Second);
 }
