@@ -23,6 +23,7 @@ internal static class Program
         root.Add(ExportCommand.Create());
         root.Add(ReportCommand.Create());
         root.Add(SweepCommand.Create());
+        root.Add(ReproduceCommand.Create());
 
         // Test without radios.
         root.Add(DemoCommand.Create());
