@@ -12,7 +12,8 @@ internal static class CodebookTables
         DesignProblem problem = codebook.Problem;
         string Share(double nats) => $"{Format.Capacity(nats)}, {Format.Percent(nats / codebook.FullCsiCapacityNats)} of full CSI";
         TextTable facts = new TextTable()
-            .Add("Codebook", $"{Format.Id(codebook.Id)}, {Format.Count(codebook.FileBytes.Length, "byte")}, method {Names.Of(problem.Method)}")
+            .Add("Codebook",
+                $"{Format.Id(codebook.Id)}, {Format.Count(codebook.FileBytes.Length, "byte")}, method {Names.Of(problem.Method)}")
             .Add("Feedback", Feedback(codebook))
             .Add("Channel", Channel(problem));
         if (problem.BitErrorRate > 0)
@@ -79,7 +80,8 @@ internal static class CodebookTables
             int levels = bands.Max(band => band.LevelsMw.Length);
             for (int index = 0; index < levels; index++)
             {
-                table.Add([$"{index}", .. bands.Select(band => index < band.LevelsMw.Length ? Format.Dbm(band.LevelsMw[index]) : "")]);
+                table.Add(
+                    [$"{index}", .. bands.Select(band => index < band.LevelsMw.Length ? Format.Dbm(band.LevelsMw[index]) : "")]);
             }
 
             yield return table;
@@ -91,7 +93,7 @@ internal static class CodebookTables
         string bands = Format.Count(codebook.Bands.Length, "band");
         string parts = codebook.Problem.Index == IndexKind.Joint ? $"one joint index for {bands}"
             : codebook.IndexBits.Distinct().Count() == 1 ? $"{bands} of {Format.Count(codebook.IndexBits[0], "bit")}"
-            : $"{bands} of {string.Join(", ", codebook.IndexBits)} bits";
+            : $"{bands} of {string.Join(" + ", codebook.IndexBits)} bits";
         return $"{Format.Count(codebook.FeedbackBits, "bit")} a block: {parts}";
     }
 

@@ -29,7 +29,8 @@ internal static class InspectCommand
         }
 
         CodebookTables.Facts(codebook).Write(output);
-        TextTable[] tables = [CodebookTables.Channels(codebook.Problem), CodebookTables.Limits(codebook), .. CodebookTables.Levels(codebook)];
+        TextTable[] tables =
+            [CodebookTables.Channels(codebook.Problem), CodebookTables.Limits(codebook), .. CodebookTables.Levels(codebook)];
         foreach (TextTable table in tables)
         {
             output.WriteLine();

@@ -3,7 +3,7 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Cli;
 
-/// <summary>A codebook as a C99 header: its table, and the look-up of a raw word. It needs no library and no arithmetic on floats.</summary>
+/// <summary>A codebook as a C99 header: its table, and the look-up of a raw word.</summary>
 internal static class CHeader
 {
     public const string UsualName = "efcb";
@@ -13,22 +13,25 @@ internal static class CHeader
 
     public static string Of(Codebook codebook, string name)
     {
-        if (name.Length is 0 or > MaxNameLength || !char.IsAsciiLetter(name[0]) || !name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_'))
+        if (name.Length is 0 or > MaxNameLength || !char.IsAsciiLetter(name[0])
+            || !name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_'))
         {
             throw new BadInputException(
-                $"--name must be a letter followed by letters, digits or '_', {MaxNameLength} at most, not '{Terminal.Printable(name)}'.");
+                $"--name must be a letter followed by letters, digits or '_', and at most {MaxNameLength} long.");
         }
 
         string upper = name.ToUpperInvariant();
         bool joint = codebook.Problem.Index == IndexKind.Joint;
+        string layout = joint ? "one index for all bands, from the lowest bit" : "each band's index, band 0 in the lowest bits";
         int levels = codebook.Bands.Sum(band => band.LevelsMw.Length);
         int usedBits = codebook.FeedbackBits - (8 * (codebook.PackedBytes - 1));
         string zeroMask = $"0x{(codebook.Problem.BitErrorRate > 0 ? 0 : (0xFF << usedBits) & 0xFF):x2}";
-        string table = string.Join('\n', codebook.Bands.Select((band, at) => $"    /* band {at} */\n{Lines(band.LevelsMw.Select(Literal))}"));
+        string table = string.Join(
+            '\n', codebook.Bands.Select((band, at) => $"    /* band {at} */\n{Lines(band.LevelsMw.Select(Literal))}"));
         return $$"""
             /* EdgeFeedback codebook {{Format.Id(codebook.Id)}}, written by 'edgefeedback export'. Do not edit.
              *
-             * A raw word holds {{(joint ? "one index for all bands, from the lowest bit" : "each band's index, band 0 in the lowest bits")}} of its first byte.
+             * A raw word holds {{layout}} of its first byte.
              * The interference limit holds only if every index is fresh: apply {{name}}_safe() at start,
              * and whenever a block passes without a word.
              */

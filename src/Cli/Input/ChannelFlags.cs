@@ -26,7 +26,8 @@ internal sealed class ChannelFlags
     public static readonly Setting G1Columns = new("--g1-columns", "B,..", "The trace's columns of g1, likewise.");
     public static readonly Setting TraceUnit = new("--trace-unit", "db|linear", "The unit of the trace's power gains.");
 
-    public static readonly Setting[] All = [G0, G1, G0MeanDb, G1MeanDb, NoiseDbm, PrimaryDbm, Trace, G0Columns, G1Columns, TraceUnit];
+    public static readonly Setting[] All =
+        [G0, G1, G0MeanDb, G1MeanDb, NoiseDbm, PrimaryDbm, Trace, G0Columns, G1Columns, TraceUnit];
 
     private readonly Settings _settings;
 
@@ -81,7 +82,7 @@ internal sealed class ChannelFlags
         return problem with { Bands = ImmutableArray.Create(bands) };
     }
 
-    /// <summary>Reads the trace, if one was given, and warns on <paramref name="error"/> of rows that it skipped.</summary>
+    /// <summary>Reads the trace, if one was given, and warns of skipped rows and a doubtful unit.</summary>
     public TraceFile? ReadTrace(int bands, TextWriter error)
     {
         if (_settings[Trace] is not { } path)
@@ -97,12 +98,20 @@ internal sealed class ChannelFlags
             return [.. Enumerable.Range(0, bands).Select(band => given.ForBand(band, bands).Single)];
         }
 
-        TraceFile file = TraceReader.Read(
-            path.Single, Columns(G0Columns, "g0"), Columns(G1Columns, "g1"), _settings[TraceUnit]?.Choice<GainUnit>());
+        GainUnit? unit = _settings[TraceUnit]?.Choice<GainUnit>();
+        TraceFile file = TraceReader.Read(path.Single, Columns(G0Columns, "g0"), Columns(G1Columns, "g1"), unit);
         if (file.SkippedRows > 0)
         {
             Terminal.Warn(error, $"{path.Single}: skipped {Format.Count(file.SkippedRows, "row")} with gaps; "
                 + $"{Format.Count(file.Gains.Rows)} are usable.");
+        }
+
+        ChannelTrace gains = file.Gains;
+        if (unit == GainUnit.Db && Enumerable.Range(0, bands).All(
+            band => !gains.G0(band).ContainsAnyInRange(0, 0.999) && !gains.G1(band).ContainsAnyInRange(0, 0.999)))
+        {
+            Terminal.Warn(error, $"{path.Single}: no gain is below 0 dB. If these are linear gains, use --trace-unit linear; "
+                + "if they are path losses, change their sign.");
         }
 
         return file;

@@ -13,7 +13,8 @@ internal static class ProblemFile
 {
     private const int MaxMebibytes = 1;
 
-    public static Settings Read(string path, Setting[] known) => Parse(TextFile.Read(path, "problem file", MaxMebibytes), path, known);
+    public static Settings Read(string path, Setting[] known) =>
+        Parse(TextFile.Read(path, "problem file", MaxMebibytes), path, known);
 
     public static Settings Parse(string text, string path, Setting[] known)
     {
@@ -23,7 +24,8 @@ internal static class ProblemFile
             string source = Terminal.Printable($"'{key}' in {path}");
             if (value is TomlTable or TomlTableArray)
             {
-                throw new BadInputException($"{source} is a table. A problem file has plain keys only, with a list for values per band.");
+                throw new BadInputException(
+                    $"{source} is a table. A problem file has plain keys only, with a list for values per band.");
             }
 
             string name = key.Replace('-', '_').ToLowerInvariant();

@@ -18,12 +18,14 @@ internal static class ProblemFlags
     public static readonly Setting Bits = new("--bits", "N",
         "Bits of feedback: 1 to 10 per band (one value, or one per band), or 1 to 12 in all for a joint index.");
 
-    public static readonly Setting PowerDbm = new("--power-dbm", "DBM", "Limit on the transmit power, averaged over time and bands.");
+    public static readonly Setting PowerDbm = new(
+        "--power-dbm", "DBM", "Limit on the transmit power, averaged over time and bands.");
 
     public static readonly Setting InterferenceDbm = new("--interference-dbm", "DBM,..",
         "Limit on each band's mean interference. The number of values is the number of bands.");
 
-    public static readonly Setting BitErrorRate = new("--bit-error-rate", "Q", "Design for a raw link that flips this share of bits.");
+    public static readonly Setting BitErrorRate = new(
+        "--bit-error-rate", "Q", "Design for a raw link that flips this share of bits.");
 
     private const string FileArgument = "problem";
 
@@ -125,5 +127,6 @@ internal static class ProblemFlags
     }
 
     private static SettingValue Required(Settings settings, Setting setting, string example) => settings[setting]
-        ?? throw new BadInputException($"{setting.Flag} is missing. Give it as in {setting.Flag} {example}, or as {setting.Key} in a problem file.");
+        ?? throw new BadInputException(
+            $"{setting.Flag} is missing. Give it as in {setting.Flag} {example}, or as {setting.Key} in a problem file.");
 }

@@ -28,7 +28,8 @@ internal sealed record SettingValue(string Source, string[] Items)
     public SettingValue ForBand(int band, int bands) => Items.Length == 1 || Items.Length == bands
         ? this with { Items = [Items[Items.Length == 1 ? 0 : band]] }
         : throw new BadInputException(
-            $"{Source} has {Format.Count(Items.Length, "value")} for {Format.Count(bands, "band")}. Give one value, or one per band.");
+            $"{Source} has {Format.Count(Items.Length, "value")} for {Format.Count(bands, "band")}. "
+            + "Give one value, or one per band.");
 
     public double Db() => Number(-250, 250);
 

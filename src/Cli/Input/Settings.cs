@@ -42,7 +42,7 @@ internal sealed class Settings
         return this;
     }
 
-    /// <summary>Refuses the first of <paramref name="settings"/> that was given; the message goes on with <paramref name="why"/>.</summary>
+    /// <summary>Refuses the first of <paramref name="settings"/> that was given, by name, saying why.</summary>
     public void Refuse(string why, params Setting[] settings)
     {
         foreach (Setting setting in settings)

@@ -52,11 +52,15 @@ internal static class TextFile
 
     private static string Decode(ReadOnlySpan<byte> bytes, string path, string kind)
     {
+        if (bytes is [(byte)'E', (byte)'F', (byte)'C', (byte)'B', < 9, ..])
+        {
+            throw new BadInputException($"{path} is a codebook, not a {kind}. To write a codebook, name it after -o.");
+        }
+
         string? foreign = bytes switch
         {
             [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => "a workbook or an archive",
             [0x1F, 0x8B, ..] => "compressed",
-            [(byte)'E', (byte)'F', (byte)'C', (byte)'B', < 9, ..] => "a codebook",
             _ => null,
         };
         string text = foreign is null ? EncodingOf(bytes).GetString(bytes) : "";

@@ -21,7 +21,8 @@ internal sealed class Chart(string title, ChartAxis x, ChartAxis y)
     private const int HeightPixels = 450;
 
     // Okabe and Ito's colours, which colour-blind readers can tell apart, with darker ones for their yellow and black.
-    private static readonly string[] Palette = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6a3d9a", "#8a7a00"];
+    private static readonly string[] Palette =
+        ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6a3d9a", "#8a7a00"];
 
     private readonly List<(string Name, double Y)> _limits = [];
     private readonly List<ChartLine> _lines = [];
@@ -62,7 +63,8 @@ internal sealed class Chart(string title, ChartAxis x, ChartAxis y)
         // Each row of the legend beyond the first makes the picture taller, not the plot smaller.
         int legendLetters = model.Series.Sum(series => series.Title is null ? 0 : series.Title.Length + 10);
         int height = HeightPixels + (18 * (legendLetters / 78));
-        XElement svg = XElement.Parse(SvgExporter.ExportToString(model, WidthPixels, height, isDocument: false, new RoomyMeasurer()));
+        XElement svg = XElement.Parse(
+            SvgExporter.ExportToString(model, WidthPixels, height, isDocument: false, new RoomyMeasurer()));
         svg.SetAttributeValue("viewBox", $"0 0 {WidthPixels} {height}");
         svg.SetAttributeValue("role", "img");
         svg.AddFirst(new XElement(svg.Name.Namespace + "title", Plain(title)));
@@ -143,7 +145,8 @@ internal sealed class Chart(string title, ChartAxis x, ChartAxis y)
             EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy,
             LineStyle = line.Look == LineLook.DotsOnly ? LineStyle.None : LineStyle.Solid,
             Dashes = line.Look == LineLook.Dashed ? [8, 4] : line.Look == LineLook.Dotted ? [2, 3] : null,
-            MarkerType = line.Look is LineLook.Marked or LineLook.DotsOnly || line.Points.Length == 1 ? MarkerType.Circle : MarkerType.None,
+            MarkerType =
+                line.Look is LineLook.Marked or LineLook.DotsOnly || line.Points.Length == 1 ? MarkerType.Circle : MarkerType.None,
             MarkerFill = colour,
             MarkerSize = line.Points.Length > 100 ? 1.8 : 3,
             MarkerResolution = line.Points.Length > 5000 ? 3 : 0,

@@ -12,7 +12,7 @@ internal sealed class HtmlPage(string title)
                max-width: 860px; margin: 2em auto; padding: 0 1em; overflow-wrap: break-word; }
         h1 { font-size: 1.6em; }
         h2 { font-size: 1.2em; margin-top: 1.8em; padding-bottom: .2em; border-bottom: 1px solid #d0d7de; }
-        .table { overflow: auto; max-height: 42em; margin: 1em 0; }
+        .table { overflow: auto; max-height: 43em; margin: 1em 0; }
         table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 14px; }
         th, td { padding: .25em .7em; text-align: left; vertical-align: top; border-bottom: 1px solid #e6e9ed; }
         thead th { position: sticky; top: 0; background: #f6f8fa; vertical-align: bottom; }

@@ -44,8 +44,10 @@ internal sealed class Partition
         DesignProblem problem = codebook.Problem;
         double[] levelsMw = [.. codebook.Bands[band].LevelsMw.Select(level => (double)level)];
         double[] scores = Array.ConvertAll(levelsMw, level => -codebook.Lambda * level);
-        foreach ((int at, BandProblem other) in problem.Bands.Index().Where(entry => problem.Index == IndexKind.Joint && entry.Index != band))
+        int sharing = problem.Index == IndexKind.Joint ? problem.Bands.Length : 0;
+        foreach (int at in Enumerable.Range(0, sharing).Where(at => at != band))
         {
+            BandProblem other = problem.Bands[at];
             double price = codebook.Lambda + (codebook.Bands[at].Mu * other.G0Mean);
             foreach ((int index, float level) in codebook.Bands[at].LevelsMw.Index())
             {
@@ -109,7 +111,12 @@ internal sealed class Partition
         return chart;
     }
 
-    private string NameOf(int[] places) => places.Length == 1
-        ? $"{Order[places[0]]}: {Format.Dbm(_levelsMw[Order[places[0]]])}"
-        : $"{Format.Dbm(places.Min(place => _levelsMw[Order[place]]))} to {Format.Dbm(places.Max(place => _levelsMw[Order[place]]))}";
+    private string NameOf(int[] places)
+    {
+        double[] levelsMw = Array.ConvertAll(places, place => _levelsMw[Order[place]]);
+        string lowest = Format.Dbm(levelsMw.Min());
+        return places.Length == 1
+            ? $"{Order[places[0]]}: {lowest}"
+            : $"{lowest.Replace(" dBm", "")} to {Format.Dbm(levelsMw.Max())}";
+    }
 }

@@ -13,7 +13,8 @@ internal static class ReportCommand
     public static Command Create()
     {
         Command command = ExampleHelp.Command(
-            "report", "Draw a codebook's levels and regions on one HTML page that works offline.", "edgefeedback report lab.efcb -o lab.html");
+            "report", "Draw a codebook's levels and regions on one HTML page that works offline.",
+            "edgefeedback report lab.efcb -o lab.html");
         Argument<string> file = Options.Codebook();
         Option<string?> page = OutputFile.Option("The page to write. Default: the codebook's name, ending in .html.");
         Option<string?> bands = Options.Text("--bands", "N,..", "The bands whose regions are drawn, from 0. Default: up to four.");
@@ -48,7 +49,7 @@ internal static class ReportCommand
             .Paragraph("Predicted for the channel of the design. 'edgefeedback loopback --report' measures it on others.")
             .Table(CodebookTables.Limits(codebook))
             .Section("Levels")
-            .Chart(CodebookCharts.Levels(codebook), "Levels that switch the transmitter off have no place on this scale.")
+            .Chart(CodebookCharts.Levels(codebook), codebook.SafeMw.Contains(0) ? "Levels that are off are not drawn." : null)
             .Section("Partition regions")
             .Paragraph(RegionsNote(codebook, bandsDrawn.Length));
         Array.ForEach(bandsDrawn, band => page.Chart(CodebookCharts.Regions(codebook, band)));
@@ -74,7 +75,7 @@ internal static class ReportCommand
             "The band manager sends the index of the region in which the two gains lie. Darker means more power.",
             problem.Index == IndexKind.Joint && problem.Bands.Length > 1
                 ? "A joint index depends on every band: each chart holds the other bands at their mean gains." : null,
-            problem.BitErrorRate > 0 ? "On a noisy link some indices are never sent, and are only reached by bit errors." : null,
+            problem.BitErrorRate > 0 ? "Indices are chosen for a noisy link, so they do not climb with power." : null,
             problem.PrimaryFades ? "The primary transmitter's power is held at its mean." : null,
             codebook.IndexBits.Max() > 4 ? "Where more than 16 regions show, neighbours share a shade." : null,
             drawn < problem.Bands.Length ? $"{drawn} of {problem.Bands.Length} bands are drawn; --bands chooses others." : null,

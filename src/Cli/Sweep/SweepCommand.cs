@@ -87,7 +87,8 @@ internal static class SweepCommand
                 string place = $"{Names.Of(plan.Axis)} {Format.Exact(plan.ValueOf(problem))}";
                 try
                 {
-                    DesignResult result = CodebookDesigner.Design(problem, trace, new ProgressPart(progress, job++, jobs), cancellation);
+                    DesignResult result = CodebookDesigner.Design(
+                        problem, trace, new ProgressPart(progress, job++, jobs), cancellation);
                     warnings.AddRange(result.Warnings.Where(said.Add).Select(warning => $"At {place}: {warning}"));
                     curve.Add(result.Codebook);
                 }

@@ -41,8 +41,10 @@ internal sealed record SweepPlan(SweepAxis Axis, DesignProblem[][] Curves, doubl
             SweepAxis.Power => (ProblemFlags.PowerDbm, "-10:20:2.5"),
             _ => (ProblemFlags.BitErrorRate, "0,0.005,0.01,0.02,0.05,0.1"),
         };
-        RefuseFlag(settings, swept, $"is what this sweep varies (--over {Names.Of(axis)}). Give its values with --values, or change --over.");
-        settings.Refuse($"does not apply to a sweep over {Names.Of(axis)}. Drop it, or change --over.", axis == SweepAxis.Bits ? CompareBits : Target);
+        RefuseFlag(settings, swept,
+            $"is what this sweep varies (--over {Names.Of(axis)}). Give its values with --values, or change --over.");
+        settings.Refuse($"does not apply to a sweep over {Names.Of(axis)}. Drop it, or change --over.",
+            axis == SweepAxis.Bits ? CompareBits : Target);
 
         SettingValue?[] widths = [settings[ProblemFlags.Bits]];
         if (axis != SweepAxis.Bits && (settings[CompareBits] is not null || widths[0] is null))

@@ -22,7 +22,12 @@ internal sealed record SweepResult(SweepPlan Plan, Codebook[][] Curves)
 
     private Codebook? Enough => Array.Find(Points, codebook => ShareOf(codebook) >= Plan.TargetShare);
 
-    private string Per => Points[0].Problem is { Bands.Length: > 1 } problem ? problem.Index == IndexKind.Joint ? " in all" : " per band" : "";
+    private string Per => Points[0].Problem switch
+    {
+        { Bands.Length: 1 } => "",
+        { Index: IndexKind.Joint } => " in all",
+        _ => " per band",
+    };
 
     public static double ShareOf(Codebook codebook) => codebook.Predicted.CapacityNats / codebook.FullCsiCapacityNats;
 
@@ -76,13 +81,15 @@ internal sealed record SweepResult(SweepPlan Plan, Codebook[][] Curves)
         {
             SweepAxis.Bits => ("feedback", new ChartAxis($"Feedback (bits{Per})") { Whole = true }),
             SweepAxis.Power => ("power", new ChartAxis("Limit on the mean transmit power (dBm)")),
-            _ => ("bit errors", new ChartAxis("Bit error rate of the link") { Logarithmic = Points.All(point => point.Problem.BitErrorRate > 0) }),
+            _ => ("bit errors",
+                new ChartAxis("Bit error rate of the link") { Logarithmic = Points.All(point => point.Problem.BitErrorRate > 0) }),
         };
         IEnumerable<(double, double)> Curve(Codebook[] codebooks, Func<Codebook, double> nats) =>
             codebooks.Select(codebook => (Plan.ValueOf(codebook.Problem), Format.ToBits(nats(codebook))));
 
         Codebook[] longest = Curves.MaxBy(curve => curve.Length)!;
-        Chart chart = new Chart($"Capacity against {subject}: {Setup(longest[0].Problem)}", across, new ChartAxis("Capacity (bit/s/Hz)"))
+        Chart chart = new Chart(
+            $"Capacity against {subject}: {Setup(longest[0].Problem)}", across, new ChartAxis("Capacity (bit/s/Hz)"))
             .Line("Full CSI", Curve(longest, codebook => codebook.FullCsiCapacityNats), LineLook.Dashed, Chart.Grey);
         foreach (Codebook[] curve in Curves.Where(curve => curve.Length > 0).Reverse())
         {
@@ -92,15 +99,20 @@ internal sealed record SweepResult(SweepPlan Plan, Codebook[][] Curves)
                 curve.Length > 40 ? LineLook.Solid : LineLook.Marked);
         }
 
-        return chart.Line("Constant power", Curve(longest, codebook => codebook.ConstantPowerCapacityNats), LineLook.Dotted, Chart.Grey);
+        return chart.Line(
+            "Constant power", Curve(longest, codebook => codebook.ConstantPowerCapacityNats), LineLook.Dotted, Chart.Grey);
     }
 
-    private static string Setup(DesignProblem problem) => problem.Bands.Length > 4
-        ? Format.Count(problem.Bands.Length, "band")
-        : $"interference at most {string.Join(", ", problem.Bands.Select(band => Format.Significant(band.InterferenceDbm)))} dBm";
+    // The limits, if they fit in a title.
+    private static string Setup(DesignProblem problem) =>
+        string.Join(", ", problem.Bands.Select(band => Format.Significant(band.InterferenceDbm))) is { Length: <= 20 } limits
+            ? $"interference at most {limits} dBm"
+            : Format.Count(problem.Bands.Length, "band");
 
     private static string Widths(Codebook codebook) =>
-        codebook.IndexBits.Min() == codebook.IndexBits.Max() ? $"{codebook.IndexBits[0]}" : $"{codebook.IndexBits.Min()} to {codebook.IndexBits.Max()}";
+        codebook.IndexBits.Min() == codebook.IndexBits.Max()
+            ? $"{codebook.IndexBits[0]}"
+            : $"{codebook.IndexBits.Min()} to {codebook.IndexBits.Max()}";
 
     private string Name(Codebook codebook) => $"{Widths(codebook)} bit{(codebook.IndexBits.Max() == 1 ? "" : "s")}{Per}";
 }

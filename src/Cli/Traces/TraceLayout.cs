@@ -40,7 +40,8 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
             return ByNumber(lines, likely[0], wanted, path);
         }
 
-        return likely.Concat(Separators).Select(separator => ByName(lines, separator, wanted, path)).FirstOrDefault(found => found is not null)
+        return likely.Concat(Separators).Select(separator => ByName(lines, separator, wanted, path))
+            .FirstOrDefault(found => found is not null)
             ?? throw Missing(lines, likely[0], wanted, path);
     }
 
@@ -83,17 +84,20 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
 
         // Data starts below the last line of words that comes before the first whole row of numbers.
         int whole = Array.FindIndex(rows, row => columns.All(column => KindAt(row, column) == CellKind.Number));
-        int above = Array.FindLastIndex(rows, whole < 0 ? 0 : whole, row => columns.Any(column => KindAt(row, column) == CellKind.Text));
+        int above = Array.FindLastIndex(
+            rows, whole < 0 ? 0 : whole, row => columns.Any(column => KindAt(row, column) == CellKind.Text));
         if (above >= 0 && rows[above].Length == width && columns.Any(column => KindAt(rows[above], column) == CellKind.Number))
         {
             // Numbers beside words are a damaged row, not a header: the reader will name the cell.
             above--;
         }
 
-        if (above < 0 && whole >= 0 && rows[whole].SkipWhile(cell => cell == "").Select((cell, at) => cell == $"{at}").All(same => same))
+        if (above < 0 && whole >= 0
+            && rows[whole].SkipWhile(cell => cell == "").Select((cell, at) => cell == $"{at}").All(same => same))
         {
             throw new BadInputException(
-                $"{path}, line {whole + 1}: '{lines[whole]}' could be gains or column numbers. Put a header of names in its place or above it.");
+                $"{path}, line {whole + 1}: '{lines[whole]}' could be gains or column numbers. "
+                + "Put a header of names in its place or above it.");
         }
 
         return new TraceLayout(separator, above + 1, above >= 0 && rows[above].Length == width ? rows[above] : [], width, columns);
@@ -111,7 +115,8 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
         return found.Length == 1
             ? found[0]
             : throw new BadInputException(
-                $"{path} has more than one column named '{name}'. Choose by number: {string.Join(" or ", alike.Select(at => at + 1))}.");
+                $"{path} has more than one column named '{name}'. "
+                + $"Choose by number: {string.Join(" or ", alike.Select(at => at + 1))}.");
     }
 
     private static BadInputException Missing(List<string> lines, char separator, string[] wanted, string path)
@@ -119,11 +124,13 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
         string[][] above = [.. lines.Select(line => Split(line, separator))
             .TakeWhile(row => row.Count(cell => TraceCell.Read(cell).Kind == CellKind.Number) < 2)];
         string[] header = [.. (above.MaxBy(row => row.Count(cell => cell.Length > 0)) ?? []).Where(cell => cell.Length > 0)];
-        string name = wanted.FirstOrDefault(name => Position(name) is null && !header.Any(cell => SameName(cell, name))) ?? wanted[0];
-        string names = string.Join(", ", header);
+        string name =
+            wanted.FirstOrDefault(name => Position(name) is null && !header.Any(cell => SameName(cell, name))) ?? wanted[0];
+        string names = Terminal.Printable(string.Join(", ", header));
+        names = names.Length > 200 ? $"{names[..200]}.." : names;
         return new BadInputException(header.Length == 0
             ? $"{path} has no header, so no column '{name}'. Give --g0-columns and --g1-columns as numbers, counted from 1."
-            : $"{path} has no column '{name}'. Choose --g0-columns and --g1-columns from: {(names.Length > 200 ? $"{names[..200]}..." : names)}.");
+            : $"{path} has no column '{name}'. Choose --g0-columns and --g1-columns from: {names}.");
     }
 
     private static string[] Split(string line, char separator)

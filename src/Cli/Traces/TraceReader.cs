@@ -157,7 +157,8 @@ internal sealed class TraceReader
     }
 
     // A whole row may also start with '#': "#N/A", or a run called "#3".
-    private bool IsComment(ReadOnlySpan<char> first, int cells) => first is ['#', ..] && (cells != _layout.Width || first is [_] or [_, ' ', ..]);
+    private bool IsComment(ReadOnlySpan<char> first, int cells) =>
+        first is ['#', ..] && (cells != _layout.Width || first is [_] or [_, ' ', ..]);
 
     // Logs that were joined end to end repeat it.
     private bool RepeatsHeader(SepReader.Row row)
@@ -170,7 +171,8 @@ internal sealed class TraceReader
 
     private static bool IsSummary(ReadOnlySpan<char> first) =>
         first is [>= 'A', ..] && first.Length <= 12 && first.TrimEnd(':').ToString().ToLowerInvariant()
-            is "total" or "totals" or "grand total" or "subtotal" or "sum" or "mean" or "average" or "median" or "min" or "max" or "count";
+            is "total" or "totals" or "grand total" or "subtotal" or "sum"
+            or "mean" or "average" or "median" or "min" or "max" or "count";
 
     /// <summary>The number as written, or NaN for a gap.</summary>
     private double Value(ReadOnlySpan<char> text, int position)
@@ -203,9 +205,11 @@ internal sealed class TraceReader
             "mixes decimal points and commas with the cells before it. Use one kind, and no thousands separators.",
         { Value: < 0 } or { SaysDb: true } when _unit == GainUnit.Linear =>
             "cannot be a linear power gain, which is never negative. These look like dB: use --trace-unit db.",
+        { Value: > 1e25 } => "is too large for a gain. Correct it, or empty the cell to skip the row.",
+        { Value: <= -999 and > double.NegativeInfinity } =>
+            "looks like a mark for a missing reading. Empty the cell to skip the row, or write -inf for no gain.",
         { Value: > LargestDb } when _unit == GainUnit.Db =>
             "is too large for a gain in dB. If the gains are linear, use --trace-unit linear.",
-        { Value: > 1e25 } => "is too large for a gain. Correct it, or empty the cell to skip the row.",
         _ => null,
     };
 
@@ -217,9 +221,11 @@ internal sealed class TraceReader
                 + (_skippedRows == 0 ? "nothing follows its header." : "every row has a gap in one of the chosen columns."));
         }
 
-        if (_unit is null && !_columns.All(column => 2 * column.Count(value => value < 0) > column.Count && column.Max() <= LargestDb))
+        if (_unit is null
+            && !_columns.All(column => 2 * column.Count(value => value < 0) > column.Count && column.Max() <= LargestDb))
         {
-            throw new BadInputException($"{_path} could hold dB or linear gains. Say which, with --trace-unit db or --trace-unit linear.");
+            throw new BadInputException(
+                $"{_path} could hold dB or linear gains. Say which, with --trace-unit db or --trace-unit linear.");
         }
 
         if (_unit == GainUnit.Linear && _decimalMark == ',' && !_commaIsDecimal)

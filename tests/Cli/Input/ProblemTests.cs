@@ -13,8 +13,8 @@ public class ProblemTests
     {
         DesignProblem problem = FromFlags(
             "--bits 2,3 --power-dbm -1.5 --interference-dbm -10,\u22125 --g0 rician:4,rayleigh --g1 Nakagami:2 --g0-mean-db -90,-91 "
-            + "--g1-mean-db=-80 --noise-dbm -100 --primary-dbm none,-99 --primary-fading rayleigh --method gla --bit-error-rate 1e-2 "
-            + "--seed 7 --samples 5000 --peak-dbm 20 --step-db 0.5 --range-db 31.5 --no-mute");
+            + "--g1-mean-db=-80 --noise-dbm -100 --primary-dbm none,-99 --primary-fading rayleigh --method gla "
+            + "--bit-error-rate 1e-2 --seed 7 --samples 5000 --peak-dbm 20 --step-db 0.5 --range-db 31.5 --no-mute");
         var first = new BandProblem
         {
             Bits = 2,
@@ -25,7 +25,8 @@ public class ProblemTests
             G1MeanDb = -80,
             NoiseDbm = -100,
         };
-        Assert.Equal([first, first with { Bits = 3, InterferenceDbm = -5, G0 = default, G0MeanDb = -91, PrimaryDbm = -99 }], problem.Bands);
+        Assert.Equal(
+            [first, first with { Bits = 3, InterferenceDbm = -5, G0 = default, G0MeanDb = -91, PrimaryDbm = -99 }], problem.Bands);
         Assert.Equal(new DeviceLimits { PeakDbm = 20, StepDb = 0.5, RangeDb = 31.5, CanMute = false }, problem.Device);
         Assert.Equal(
             (-1.5, true, DesignMethod.Gla, 0.01, 7, 5000),
@@ -36,7 +37,8 @@ public class ProblemTests
     public void Flags_override_a_file_saved_by_Windows()
     {
         using var folder = new TempFolder();
-        File.WriteAllText(folder.File("p.toml"), $"{Least}Noise-dBm = -90.5\nno_mute = true".ReplaceLineEndings("\r\n"), Encoding.Unicode);
+        File.WriteAllText(
+            folder.File("p.toml"), $"{Least}Noise-dBm = -90.5\nno_mute = true".ReplaceLineEndings("\r\n"), Encoding.Unicode);
         DesignProblem problem = FromFlags($"{folder.File("p.toml")} --bits 4 --no-mute false");
         Assert.Equal(new BandProblem { Bits = 4, InterferenceDbm = 0, NoiseDbm = -90.5 }, problem.Bands[1]);
         Assert.True(problem.Device.CanMute);
@@ -62,13 +64,15 @@ public class ProblemTests
     [InlineData("no_mute = 1", "true or false")]
     [InlineData("trace = \"C:\\data\\walk.csv\"", "single quotes")]
     public void A_fault_in_a_file_is_named(string line, string words) => Assert.Contains(
-        words, Assert.Throws<BadInputException>(() => ProblemFlags.ToProblem(ProblemFile.Parse(Least + line, "p.toml", ProblemFlags.All))).Message);
+        words, Assert.Throws<BadInputException>(
+            () => ProblemFlags.ToProblem(ProblemFile.Parse(Least + line, "p.toml", ProblemFlags.All))).Message);
 
     [Fact]
     public void Any_text_is_read_or_refused()
     {
         var random = new PCG(1, 3);
-        Gen<string[]> pieces = Gen.OneOf("bits", "trace", " = ", " = ", "1", "-", ".", ",", "[", "]", "{", "}", "\"", "\\", "#", "\n").Array[0, 10];
+        Gen<string[]> pieces =
+            Gen.OneOf("bits", "trace", " = ", " = ", "1", "-", ".", ",", "[", "]", "{", "}", "\"", "\\", "#", "\n").Array[0, 10];
         for (int round = 0; round < 2000; round++)
         {
             string text = string.Concat(pieces.Generate(random, null, out _));

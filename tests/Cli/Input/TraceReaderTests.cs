@@ -46,7 +46,8 @@ public class TraceReaderTests
     {
         using var folder = new TempFolder();
         var encoding = Encoding.GetEncoding(name);
-        File.WriteAllBytes(folder.File("t.csv"), [.. marked ? encoding.Preamble : [], .. encoding.GetBytes(Clean.Replace("a", "dämpfung"))]);
+        File.WriteAllBytes(
+            folder.File("t.csv"), [.. marked ? encoding.Preamble : [], .. encoding.GetBytes(Clean.Replace("a", "dämpfung"))]);
         AssertClean(TraceReader.Read(folder.File("t.csv"), ["Dämpfung"], ["b"], GainUnit.Db));
     }
 
@@ -77,6 +78,7 @@ public class TraceReaderTests
     [InlineData("a;b\n1,5;2\n1.234;2\n", "a", "line 3: '1.234' in column 'a' mixes decimal points and commas")]
     [InlineData("a,b,note\n1,2,5\" whip\n3,4,x\n5,6,7\" whip\n", "a", "line 2: a quote")]
     [InlineData("t,a,b\n0,1,2\nMean,1,2\n", "a", "looks like a summary")]
+    [InlineData("a,b\n-999,2\n", "a", "mark for a missing reading")]
     [InlineData("a,b\ninf,2\n", "a", "too large")]
     public void What_cannot_be_read_for_certain_is_named(string text, string g0, string words) =>
         Assert.Contains(words, Assert.Throws<BadInputException>(() => Parse(text, g0, g0 == "a" ? "b" : "2")).Message);
@@ -86,7 +88,8 @@ public class TraceReaderTests
     {
         Assert.Contains("look like dB", Assert.Throws<BadInputException>(() => Parse(Clean, "a", "b", GainUnit.Linear)).Message);
         Assert.Contains("Say which", Assert.Throws<BadInputException>(() => Parse("a,b\n1,2\n", "a", "b", null)).Message);
-        Assert.Contains("thousands", Assert.Throws<BadInputException>(() => Parse("a\tb\n1,234\t2\n", "a", "b", GainUnit.Linear)).Message);
+        Assert.Contains(
+            "thousands", Assert.Throws<BadInputException>(() => Parse("a\tb\n1,234\t2\n", "a", "b", GainUnit.Linear)).Message);
         AssertClean(Parse(Clean, "a", "b", null));
     }
 
@@ -121,8 +124,10 @@ public class TraceReaderTests
         for (int round = 0; round < 200; round++)
         {
             (double[][] rows, char separator, bool header) = Gen.Select(
-                Gen.Double[1e-12, 0.9].Array[3].Array[1, 20], Gen.OneOf(',', ';', '\t', ' '), Gen.Bool).Generate(random, null, out _);
-            string text = string.Concat(rows.Select(row => string.Join(separator, row.Select(gain => gain.ToString(CultureInfo.InvariantCulture))) + "\n"));
+                Gen.Double[1e-12, 0.9].Array[3].Array[1, 20], Gen.OneOf(',', ';', '\t', ' '), Gen.Bool)
+                .Generate(random, null, out _);
+            string text = string.Concat(
+                rows.Select(row => string.Join(separator, row.Select(gain => gain.ToString(CultureInfo.InvariantCulture))) + "\n"));
             text = (header ? $"x{separator}y{separator}z\n" : "") + (separator == ';' ? text.Replace('.', ',') : text);
             ChannelTrace trace = Parse(text, header ? "Z" : "3", "1", GainUnit.Linear).Gains;
             Assert.Equal(rows.Select(row => row[2]), trace.G0(0).ToArray());
@@ -134,7 +139,8 @@ public class TraceReaderTests
     public void Any_text_is_read_or_refused_in_one_line()
     {
         var random = new PCG(1, 2);
-        Gen<string[]> pieces = Gen.OneOf("a", "b", "1", "-2", ".", ",", ",", ";", "\t", " ", "\"", "#", "\n", "\n", "\r", "inf").Array[0, 24];
+        Gen<string[]> pieces =
+            Gen.OneOf("a", "b", "1", "-2", ".", ",", ",", ";", "\t", " ", "\"", "#", "\n", "\n", "\r", "inf").Array[0, 24];
         for (int round = 0; round < 3000; round++)
         {
             string text = (round % 3 == 0 ? "a,b\n" : "") + string.Concat(pieces.Generate(random, null, out _));

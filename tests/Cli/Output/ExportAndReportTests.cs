@@ -21,7 +21,9 @@ public sealed class ExportAndReportTests : IDisposable
         Tool.Run("export", codebook, "-o", _folder.File("a.json")).AssertSuccess();
         Tool.Run("export", codebook, "-o", _folder.File("a.h"), "--name", "lab").AssertSuccess();
         Assert.Equal(Tool.Run("inspect", codebook, "--json").Output, File.ReadAllText(_folder.File("a.json")));
-        Assert.Contains("lab_levels_mw[LAB_LEVELS] = {\n    /* band 0 */\n    0.00000000e+00f, 1.00000001e-01f,", File.ReadAllText(_folder.File("a.h")));
+        Assert.Contains(
+            "lab_levels_mw[LAB_LEVELS] = {\n    /* band 0 */\n    0.00000000e+00f, 1.00000001e-01f,",
+            File.ReadAllText(_folder.File("a.h")));
     }
 
     [Fact]

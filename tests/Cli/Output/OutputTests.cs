@@ -54,12 +54,14 @@ public class OutputTests
     [Fact]
     public void Users_text_stays_text_in_charts_and_pages()
     {
-        Chart chart = new Chart(Awkward, new ChartAxis(Awkward), new ChartAxis("y")).Line(Awkward, [(0, 1), (1, 2)]).Limit(Awkward, 3);
+        Chart chart = new Chart(Awkward, new ChartAxis(Awkward), new ChartAxis("y"))
+            .Line(Awkward, [(0, 1), (1, 2)]).Limit(Awkward, 3);
         Assert.Equal(4, XElement.Parse(chart.ToSvg()).Descendants().Count(
             element => element.Name.LocalName == "text" && element.Value.Replace("\u200B", "") == Terminal.Printable(Awkward)));
 
         string page = new HtmlPage(Awkward).Section(Awkward).Paragraph(Awkward).Verdict(true, Awkward)
-            .Table(new TextTable(Awkward).Add(Awkward)).Table(new TextTable().Add(Awkward, Awkward)).Chart(chart, Awkward).ToString();
+            .Table(new TextTable(Awkward).Add(Awkward)).Table(new TextTable().Add(Awkward, Awkward))
+            .Chart(chart, Awkward).ToString();
         Assert.DoesNotContain("<script", page);
         Assert.Contains("<h1>&lt;script&gt;[red]&amp;", page);
     }
@@ -71,7 +73,8 @@ public class OutputTests
     [InlineData(true, 5)]
     public void A_flat_or_empty_curve_still_gives_axes(bool logarithmic, double y)
     {
-        string svg = new Chart("t", new ChartAxis("Across"), new ChartAxis("Up") { Logarithmic = logarithmic }).Line("a", [(1, y), (1, y)]).ToSvg();
+        string svg = new Chart("t", new ChartAxis("Across"), new ChartAxis("Up") { Logarithmic = logarithmic })
+            .Line("a", [(1, y), (1, y)]).ToSvg();
         Assert.Contains(">Across<", svg);
         Assert.DoesNotContain("NaN", svg);
         Assert.DoesNotContain("xception", svg);
