@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # needs: python3-msgpack python3-serial socat qemu-user-static libc6-arm64-cross
 # The Python client, written from the docs, drives the x64 node and the arm64 node (under qemu) over UDP and serial.
-# shellcheck source=.ci/checks/lib.bash
-source .ci/checks/lib.bash
+# shellcheck source=.ci/checks/support/lib.bash
+source .ci/checks/support/lib.bash
 
 design_lab -o "$work/lab.efcb"
 "$EDGEFEEDBACK" keygen -o "$work/lab.key" > /dev/null

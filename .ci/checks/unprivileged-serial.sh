@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # needs: python3-msgpack python3-serial socat
 # A node that is not root serves a serial port, opens it again after a kill, and warns of the tuning that it may not do.
-# shellcheck source=.ci/checks/lib.bash
-source .ci/checks/lib.bash
+# shellcheck source=.ci/checks/support/lib.bash
+source .ci/checks/support/lib.bash
 
 as_user=()
 [ "$(id -u)" != 0 ] || as_user=(setpriv --reuid=65534 --regid=65534 --clear-groups)

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace EdgeFeedback.Protocol;
 
 /// <summary>Replaces a file so that a kill, a power cut or a full disk leaves the old content or the new, whole.</summary>
@@ -72,7 +74,7 @@ internal static class AtomicFile
             using (stream)
             {
                 stream.Write(content);
-                stream.Flush(flushToDisk: true);
+                FlushToDisk(stream);
             }
 
             if (!OperatingSystem.IsWindows() && File.Exists(target))
@@ -92,6 +94,20 @@ internal static class AtomicFile
         {
             _ = Libc.Fsync(descriptor);
             _ = Libc.Close(descriptor);
+        }
+    }
+
+    // On Linux, FileStream's own flush hides a failed fsync, which is where some file systems first report a full disk.
+    private static void FlushToDisk(FileStream stream)
+    {
+        if (!OperatingSystem.IsLinux())
+        {
+            stream.Flush(flushToDisk: true);
+        }
+        else if (Libc.Fsync((int)stream.SafeFileHandle.DangerousGetHandle()) != 0
+            && Marshal.GetLastPInvokeError() is not (Libc.ErrorInvalid or Libc.ErrorNotSupported))
+        {
+            throw new IOException(Marshal.GetLastPInvokeErrorMessage());
         }
     }
 

@@ -18,6 +18,8 @@ internal static unsafe partial class Libc
     public const int ErrorAgain = 11;
     public const int ErrorAccess = 13;
     public const int ErrorBusy = 16;
+    public const int ErrorInvalid = 22;
+    public const int ErrorNotSupported = 95;
 
     public const int DontWait = 0x40;
     public const int LockExclusiveNow = 0x2 | 0x4;
@@ -45,7 +47,7 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, EntryPoint = "close")]
     public static partial int Close(int descriptor);
 
-    [LibraryImport(Library, EntryPoint = "fsync")]
+    [LibraryImport(Library, EntryPoint = "fsync", SetLastError = true)]
     public static partial int Fsync(int descriptor);
 
     [LibraryImport(Library, EntryPoint = "read", SetLastError = true)]
