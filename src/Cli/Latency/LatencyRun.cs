@@ -16,7 +16,7 @@ internal sealed record LatencyRun(
     public LatencyResult Measure(TextWriter error, CancellationToken cancellation)
     {
         Codebook timed = Codebook ?? DecodeTimer.StandIn();
-        using LocalNode? local = To is null ? new LocalNode(timed, Serial, Key, Tuning, error.WriteLine) : null;
+        using ThreadedNode? local = To is null ? new ThreadedNode(timed, Serial, Key, Tuning, error.WriteLine) : null;
         using ILink? remote = To?.Connect(Framing.Framed, error.WriteLine);
         ILink link = remote ?? local!.Link;
         try
