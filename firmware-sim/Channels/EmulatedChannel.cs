@@ -48,7 +48,8 @@ internal sealed class EmulatedChannel
         Faders(problem, Draws.G0, firstMember, band => (band.G0, band.G0Mean)),
         Faders(problem, Draws.G1, firstMember, band => (band.G1, band.G1Mean)));
 
-    private Fader[] Faders(DesignProblem problem, Draws user, int firstMember, Func<BandProblem, (Fading Model, double Mean)> link) =>
+    private Fader[] Faders(
+        DesignProblem problem, Draws user, int firstMember, Func<BandProblem, (Fading Model, double Mean)> link) =>
         [.. problem.Bands.Select(link).Select((band, at) =>
             new Fader(band.Model, band.Mean, _cyclesPerBlock, Seeds.For(_seed, user, firstMember + at)))];
 }

@@ -4,7 +4,9 @@ using MathNet.Numerics.Distributions;
 
 namespace EdgeFeedback.FirmwareSim;
 
-/// <summary>Draws one link's power gain, block after block. It shares no code with the designer, which it is there to check.</summary>
+/// <summary>
+/// Draws one link's power gain, block after block. It shares no code with the designer, which it is there to check.
+/// </summary>
 internal sealed class Fader
 {
     private static readonly double HalfPowerDeviation = Math.Sqrt(0.5);
@@ -14,6 +16,8 @@ internal sealed class Fader
     private readonly Random _random;
     private readonly DopplerProcess? _process;
     private readonly GammaQuantiles? _quantiles;
+    private readonly double[] _exponentials = new double[64];
+    private int _exponentialsLeft;
 
     /// <param name="model">The distribution.</param>
     /// <param name="mean">The linear mean.</param>
@@ -33,16 +37,38 @@ internal sealed class Fader
 
     public double Next() => _mean * _model.Kind switch
     {
-        FadingKind.Rayleigh => _process is null ? -Math.Log(1 - _random.NextDouble()) : Power(_process.Next()),
+        FadingKind.Rayleigh => _process is null ? Exponential() : Power(_process.Next()),
         FadingKind.Rician => Power(Math.Sqrt(_model.Shape) + Scatter()) / (_model.Shape + 1),
         FadingKind.Nakagami => _quantiles?.Map(Power(Scatter())) ?? Gamma.Sample(_random, _model.Shape, _model.Shape),
         _ => LogNormal(Scatter().Real / HalfPowerDeviation),
     };
 
-    private static double Power(Complex amplitude) => (amplitude.Real * amplitude.Real) + (amplitude.Imaginary * amplitude.Imaginary);
+    private static double Power(Complex amplitude) =>
+        (amplitude.Real * amplitude.Real) + (amplitude.Imaginary * amplitude.Imaginary);
+
+    // Drawn in batches, because logarithms are most of the cost, and several times cheaper by the vector.
+    private double Exponential()
+    {
+        if (_exponentialsLeft == 0)
+        {
+            for (int at = 0; at < _exponentials.Length; at++)
+            {
+                _exponentials[at] = 1 - _random.NextDouble();
+            }
+
+            for (; _exponentialsLeft < _exponentials.Length; _exponentialsLeft += Vector<double>.Count)
+            {
+                Vector.Abs(Vector.Log(new Vector<double>(_exponentials, _exponentialsLeft)))
+                    .CopyTo(_exponentials, _exponentialsLeft);
+            }
+        }
+
+        return _exponentials[^_exponentialsLeft--];
+    }
 
     private Complex Scatter() =>
-        _process?.Next() ?? new Complex(Normal.Sample(_random, 0, HalfPowerDeviation), Normal.Sample(_random, 0, HalfPowerDeviation));
+        _process?.Next()
+        ?? new Complex(Normal.Sample(_random, 0, HalfPowerDeviation), Normal.Sample(_random, 0, HalfPowerDeviation));
 
     // The offset makes the linear mean 1.
     private double LogNormal(double standardNormal)

@@ -2,7 +2,9 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.FirmwareSim;
 
-/// <summary>One direction of a bad link: frames go in, and come out late, damaged, twice or never. Time starts at block 0.</summary>
+/// <summary>
+/// One direction of a bad link: frames go in, and come out late, damaged, twice or never. Time starts at block 0.
+/// </summary>
 /// <param name="faults">What goes wrong.</param>
 /// <param name="blockNs">The length of a block.</param>
 /// <param name="rawBits">The width of a raw frame's indices, which are all that a raw link carries; null on a framed link.</param>

@@ -24,7 +24,9 @@ internal sealed class FaultyLink(ILink inner, FaultLane? forward, FaultLane? bac
 
     public bool HasBacklog => back is null ? inner.HasBacklog : back.NextDueNs <= _nowNs;
 
-    /// <summary>The block of a recent frame, by its place among those passed on, from 0. Raw frames carry nothing else to tell by.</summary>
+    /// <summary>
+    /// The block of a recent frame, by its place among those passed on, from 0. Raw frames carry nothing else to tell by.
+    /// </summary>
     public long BlockOf(long deliveredFrame) => _blockOfFrame[deliveredFrame & (RememberedFrames - 1)];
 
     /// <summary>Sets the time, and passes on the frames that are due by then.</summary>

@@ -28,7 +28,9 @@ internal sealed class InStepLink : ILink
     public bool Send(ReadOnlySpan<byte> frame)
     {
         _peer._expected++;
-        return _inner.Send(frame) ? true : throw new IOException("The local link refused a frame, so the run cannot stay in step.");
+        return _inner.Send(frame)
+            ? true
+            : throw new IOException("The local link refused a frame, so the run cannot stay in step.");
     }
 
     public bool TryReceive(long timeoutNs, out ReadOnlySpan<byte> frame)

@@ -29,7 +29,8 @@ internal sealed class AckWitness : IWitness
 
     public ILink Link { get; }
 
-    public long LingerNs => LastAckWithinNs + ToNs(_settings.Forward.DelayBlocks + _settings.Forward.JitterBlocks + _settings.Back.DelayBlocks);
+    public long LingerNs =>
+        LastAckWithinNs + ToNs(_settings.Forward.DelayBlocks + _settings.Forward.JitterBlocks + _settings.Back.DelayBlocks);
 
     public void Hear(Bench bench, in Ack ack, long nowNs)
     {
@@ -90,7 +91,8 @@ internal sealed class AckWitness : IWitness
     {
         if (bench.Manager.Sender.Answer is { Verdict: Verdict.OtherCodebook })
         {
-            throw new IOException($"The node at {_settings.Remote} has another codebook. Send it this one with 'edgefeedback deploy'.");
+            throw new IOException(
+                $"The node at {_settings.Remote} has another codebook. Send it this one with 'edgefeedback deploy'.");
         }
 
         // On a link that is made to lose frames, a long silence proves nothing.
@@ -98,7 +100,8 @@ internal sealed class AckWitness : IWitness
         if (!_heard && (last || (expected && (bench.Blocks - 1) * _settings.BlockNs > FirstAckWithinNs + LingerNs)))
         {
             throw new IOException(
-                $"No acknowledgement came from {_settings.Remote}. Check that a node listens there, framed, and with the same --key if any.");
+                $"No acknowledgement came from {_settings.Remote}. "
+                + "Check that a node listens there, framed, and with the same --key if any.");
         }
     }
 }

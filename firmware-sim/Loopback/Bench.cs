@@ -4,7 +4,9 @@ using EdgeFeedback.Runtime;
 
 namespace EdgeFeedback.FirmwareSim;
 
-/// <summary>The manager's side of a run: channel, band manager, bad link and score. Time is 0 when the first block begins.</summary>
+/// <summary>
+/// The manager's side of a run: channel, band manager, bad link and score. Time is 0 when the first block begins.
+/// </summary>
 internal sealed class Bench : IDisposable
 {
     private readonly LoopbackSettings _settings;
@@ -25,7 +27,8 @@ internal sealed class Bench : IDisposable
     {
         FaultLane? Lane(LinkFaults faults, Draws draws) => faults.IsClean
             ? null
-            : new FaultLane(faults, settings.BlockNs, settings.IsRaw ? settings.Codebook.FeedbackBits : null, Seeds.For(settings.Seed, draws));
+            : new FaultLane(faults, settings.BlockNs, settings.IsRaw ? settings.Codebook.FeedbackBits : null,
+                Seeds.For(settings.Seed, draws));
 
         _settings = settings;
         _channel = new EmulatedChannel(settings.Channel, settings.BlockNs, settings.Seed);
@@ -47,7 +50,9 @@ internal sealed class Bench : IDisposable
     /// <summary>The blocks begun so far.</summary>
     public long Blocks => _scorer.Begun;
 
-    /// <summary>Draws the next block's channel and has the manager answer it, unless the block was <paramref name="missed"/>.</summary>
+    /// <summary>
+    /// Draws the next block's channel and has the manager answer it, unless the block was <paramref name="missed"/>.
+    /// </summary>
     public void BeginBlock(bool missed = false)
     {
         // In a long silence no index comes to confirm an expiry, and the scorer cannot wait for ever.
@@ -92,7 +97,9 @@ internal sealed class Bench : IDisposable
         return _sentMw;
     }
 
-    /// <summary>The emulator's own node gave its output a vector, for which the output emitted <paramref name="emittedMw"/>.</summary>
+    /// <summary>
+    /// The emulator's own node gave its output a vector, for which the output emitted <paramref name="emittedMw"/>.
+    /// </summary>
     public void Observe(in PowerVector vector, ReadOnlySpan<float> emittedMw)
     {
         if (vector.Sequence >= 0)

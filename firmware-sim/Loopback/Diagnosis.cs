@@ -16,7 +16,9 @@ internal static class Diagnosis
         Codebook codebook = settings.Codebook;
         bool isBand = limit < codebook.Bands.Length;
         double limitMw = result.Limits[limit].LimitMw;
-        double safeMw = isBand ? codebook.SafeMw[limit] * Means(settings.Channel, limit).Max(means => means.G0) : codebook.SafeMw.Average();
+        double safeMw = isBand
+            ? codebook.SafeMw[limit] * Means(settings.Channel, limit).Max(means => means.G0)
+            : codebook.SafeMw.Average();
         if (safeMw > limitMw)
         {
             return Invariant($"even the safe vector is {Decibels.FromLinear(safeMw / limitMw):0.0} dB over on this channel. ")
@@ -24,7 +26,8 @@ internal static class Diagnosis
         }
 
         IEnumerable<int> bands = isBand ? [limit] : Enumerable.Range(0, codebook.Bands.Length);
-        string[] causes = [.. LinkCauses(result, isBand), .. bands.Select(band => ChannelCause(settings, band)).OfType<string>().Take(1)];
+        string[] causes =
+            [.. LinkCauses(result, isBand), .. bands.Select(band => ChannelCause(settings, band)).OfType<string>().Take(1)];
         if (causes.Length == 0)
         {
             return codebook.Problem.TraceRows > 0 && settings.Channel.Trace is null
@@ -53,7 +56,8 @@ internal static class Diagnosis
         // Lateness puts the same powers on other gains, so only interference feels it.
         if (isBand && frames.Late > 0.001 * frames.Applied)
         {
-            yield return Invariant($"{100.0 * frames.Late / frames.Applied:0.#}% of the indices were delayed, and met a channel that had moved on");
+            yield return Invariant(
+                $"{100.0 * frames.Late / frames.Applied:0.#}% of the indices were delayed, and met a channel that had moved on");
         }
 
         if (frames.Applied < 0.999 * frames.Sent)
@@ -82,7 +86,8 @@ internal static class Diagnosis
     }
 
     private static string? Shift(string name, double ratio) => Decibels.FromLinear(ratio) is var db && Math.Abs(db) > NoticeableDb
-        ? Invariant($"the mean of {name} is {Math.Abs(db):0.0} dB {(db < 0 ? "lower" : "higher")} than the codebook was designed for")
+        ? Invariant(
+            $"the mean of {name} is {Math.Abs(db):0.0} dB {(db < 0 ? "lower" : "higher")} than the codebook was designed for")
         : null;
 
     /// <summary>A band's mean gains: one pair, or two when the channel changes.</summary>

@@ -1,4 +1,3 @@
-using EdgeFeedback.Protocol;
 using EdgeFeedback.Runtime;
 
 namespace EdgeFeedback.FirmwareSim;
@@ -10,11 +9,14 @@ internal static class Emulator
 
     /// <summary>Runs the blocks. When cancelled, it scores those that it has run, of which there is at least one.</summary>
     public static LoopbackResult Run(
-        LoopbackSettings settings, BlockLog? log = null, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
-        settings.RealTime ? RealTimeLoop.Run(settings, log, progress, cancellation) : RunInStep(settings, log, progress, cancellation);
+        LoopbackSettings settings, BlockLog? log = null, IProgress<double>? progress = null,
+        CancellationToken cancellation = default) => settings.RealTime
+        ? RealTimeLoop.Run(settings, log, progress, cancellation)
+        : RunInStep(settings, log, progress, cancellation);
 
     // Both ends share one thread, and time jumps from event to event.
-    private static LoopbackResult RunInStep(LoopbackSettings settings, BlockLog? log, IProgress<double>? progress, CancellationToken cancellation)
+    private static LoopbackResult RunInStep(
+        LoopbackSettings settings, BlockLog? log, IProgress<double>? progress, CancellationToken cancellation)
     {
         using var node = new LocalNode(settings);
         using var bench = new Bench(settings, node.ManagerEnd, log);

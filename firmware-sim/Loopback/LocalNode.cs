@@ -6,7 +6,9 @@ namespace EdgeFeedback.FirmwareSim;
 /// <summary>Is told of each vector that a node applies, and of the power that its output then emits.</summary>
 internal delegate void VectorObserver(in PowerVector vector, ReadOnlySpan<float> emittedMw);
 
-/// <summary>The real node inside the emulator: its link, its core, and an output that is ideal or a driver with its chip.</summary>
+/// <summary>
+/// The real node inside the emulator: its link, its core, and an output that is ideal or a driver with its chip.
+/// </summary>
 internal sealed class LocalNode : IPowerOutput, IDisposable
 {
     private readonly Stack<IDisposable> _owned = new();
@@ -25,7 +27,8 @@ internal sealed class LocalNode : IPowerOutput, IDisposable
                 (ManagerEnd, NodeEnd) = InStepLink.Pair(ManagerEnd, NodeEnd);
             }
 
-            var node = new NodeSettings { Framing = settings.Manager.Framing, HoldNs = settings.HoldNs, Key = settings.Manager.Key };
+            var node =
+                new NodeSettings { Framing = settings.Manager.Framing, HoldNs = settings.HoldNs, Key = settings.Manager.Key };
             Core = Own(new NodeCore(settings.Codebook, this, settings.Manager.Acknowledged ? NodeEnd : null, node));
         }
         catch

@@ -54,7 +54,8 @@ internal sealed class FrameCounts
 /// <param name="Lambda">The price of power at the end.</param>
 /// <param name="Mu">Each band's price of interference at the end.</param>
 internal sealed record LoopbackResult(
-    LoopbackSettings Settings, BlockSums Sums, FrameCounts Frames, Estimate CapacityNats, LimitCheck[] Limits, double Lambda, double[] Mu)
+    LoopbackSettings Settings, BlockSums Sums, FrameCounts Frames, Estimate CapacityNats, LimitCheck[] Limits,
+    double Lambda, double[] Mu)
 {
     /// <summary>Says so when the line was too slow for the block rate.</summary>
     public string? BaudWarning { get; init; }

@@ -52,14 +52,14 @@ internal sealed record LoopbackSettings(Codebook Codebook, long Blocks)
     {
         // A fixed run number repeats even the errors that slip through a CRC. A real node may have met that number before.
         ManagerSettings manager = Manager with { HoldNs = HoldNs, Run = Remote is null ? (uint)Seed : null };
+        bool losesOtherwise =
+            Forward.Outages.Length > 0 || Forward.Reordering + Forward.JitterBlocks > 0 || (Forward.BitErrorRate > 0 && !IsRaw);
         return Blind ? manager : manager with
         {
             DelayBlocks = Forward.DelayBlocks,
             JitterBlocks = Forward.JitterBlocks + (Forward.Reordering > 0 ? LinkFaults.ReorderBlocks : 0),
             AckDelayBlocks = Back.DelayBlocks,
-            MaxLoss = Forward.Outages.Length > 0 || Forward.Reordering + Forward.JitterBlocks > 0 || (Forward.BitErrorRate > 0 && !IsRaw)
-                ? 1
-                : Forward.Loss,
+            MaxLoss = losesOtherwise ? 1 : Forward.Loss,
             BitErrorRate = Forward.BitErrorRate,
             DopplerHz = Channel.DopplerHz ?? (Channel.Trace is null ? double.PositiveInfinity : null),
         };

@@ -21,7 +21,8 @@ internal sealed class RealTimeLoop : IDisposable
         _startNs = MonotonicClock.NowNs() + MonotonicClock.NsPerMs;
     }
 
-    public static LoopbackResult Run(LoopbackSettings settings, BlockLog? log, IProgress<double>? progress, CancellationToken cancellation)
+    public static LoopbackResult Run(
+        LoopbackSettings settings, BlockLog? log, IProgress<double>? progress, CancellationToken cancellation)
     {
         WarmUp(settings);
         using IWitness witness = settings.Remote is null ? new OutputWitness(settings) : new AckWitness(settings);

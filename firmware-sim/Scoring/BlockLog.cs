@@ -18,7 +18,8 @@ internal sealed class BlockLog(Func<TextWriter> open, long blockNs) : IDisposabl
         if (_writer is null)
         {
             _writer = open();
-            IEnumerable<string> columns = Enumerable.Range(0, bands).SelectMany(band => BandColumns.Select(name => $"{name}_{band}"));
+            IEnumerable<string> columns = Enumerable.Range(0, bands)
+                .SelectMany(band => BandColumns.Select(name => $"{name}_{band}"));
             _writer.Write($"block,time_s,capacity_nats,lambda,{string.Join(',', columns)}\n");
         }
 

@@ -2,7 +2,9 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.FirmwareSim;
 
-/// <summary>Everything about one block: its channel, what the manager sent, and what the output did. The scorer reuses it.</summary>
+/// <summary>
+/// Everything about one block: its channel, what the manager sent, and what the output did. The scorer reuses it.
+/// </summary>
 internal sealed class BlockRecord(Codebook codebook)
 {
     public long Block { get; set; }

@@ -10,6 +10,7 @@ internal readonly record struct Estimate(double Mean, double Low, double High)
 
     private const int FewestBatches = 10;
     private const int MostBatches = 64;
+    private const int IndependentBlocksPerBatch = 10;
     private const int MemoriesPerBatch = 200;
 
     // Fading forgets slowly (J0² falls only as 1/lag), so batches shorter than that miss up to about half of the variance.
@@ -37,12 +38,13 @@ internal readonly record struct Estimate(double Mean, double Low, double High)
         (int From, int To)[] parts = Math.Min(split, sums.Bins - split) < FewestBatches
             ? [(0, sums.Bins)]
             : [(0, split), (split + 1, sums.Bins)];
+        int perBatch = sampling.MemoryBlocks > 1 ? MemoriesPerBatch : IndependentBlocksPerBatch;
         double variance = 0;
         double varianceOfVariance = 0;
         foreach ((int from, int to) in parts.Where(part => part.To - part.From > 1))
         {
             double share = (double)sums.BlocksIn(from, to) / sums.Blocks;
-            int batches = Math.Min((int)Math.Clamp(share * memories / MemoriesPerBatch, FewestBatches, MostBatches), to - from);
+            int batches = Math.Min((int)Math.Clamp(share * memories / perBatch, FewestBatches, MostBatches), to - from);
             bool areShort = sampling.MemoryBlocks > 1 && share * memories < batches * MemoriesPerBatch;
             double part = (areShort ? ShortBatchFactor : 1) * share * BatchVariance(sums, figure, from, to, batches) / sums.Blocks;
             variance += part;
@@ -51,10 +53,19 @@ internal readonly record struct Estimate(double Mean, double Low, double High)
 
         // Welch's degrees of freedom, and Bonferroni's share of the risk.
         double freedom = varianceOfVariance > 0 ? Math.Max(1, variance * variance / varianceOfVariance) : MostBatches;
-        double t = StudentT.InvCDF(0, 1, freedom, 1 - ((1 - Confidence) / (2 * sampling.Figures)));
-        double assumed = memories < FewestMemories ? TypicalSpread * reference / Math.Sqrt(Math.Max(1, memories)) : 0;
-        double halfWidth = t * Math.Max(Math.Sqrt(variance), assumed);
-        return new Estimate(mean, Math.Max(0, mean - halfWidth), mean + halfWidth);
+        double risk = (1 - Confidence) / (2 * sampling.Figures);
+        double halfWidth = StudentT.InvCDF(0, 1, freedom, 1 - risk) * Math.Sqrt(variance);
+        double highestLow = mean;
+        if (memories < FewestMemories)
+        {
+            // A few values may all be large by chance.
+            // By Markov's inequality, n of them are k times their mean at most once in kⁿ runs.
+            memories = Math.Max(1, memories);
+            halfWidth = Math.Max(halfWidth, Normal.InvCDF(0, TypicalSpread * reference, 1 - risk) / Math.Sqrt(memories));
+            highestLow *= Math.Pow(risk, 1 / memories);
+        }
+
+        return new Estimate(mean, Math.Clamp(mean - halfWidth, 0, highestLow), mean + halfWidth);
     }
 
     /// <summary>The variance of the mean over a range of bins, times its number of blocks.</summary>

@@ -70,7 +70,9 @@ internal sealed class Scorer
         return record;
     }
 
-    /// <summary>The output took these powers. A vector that may not have been on counts against the limits, but earns no rate.</summary>
+    /// <summary>
+    /// The output took these powers. A vector that may not have been on counts against the limits, but earns no rate.
+    /// </summary>
     public void Switch(long timeNs, ReadOnlySpan<float> powerMw, bool certain = true)
     {
         AdvanceTo(timeNs);
@@ -102,7 +104,8 @@ internal sealed class Scorer
     private void Accumulate(BlockRecord record, double share)
     {
         // Rates add as the logarithm of a product, which is taken before it can overflow.
-        (double[] onMw, double[] g1, double[] primaryMw, double[] meanMw) = (_onMw, record.Gains.G1, record.Gains.PrimaryMw, record.PowerMw);
+        (double[] onMw, double[] g1, double[] primaryMw, double[] meanMw) =
+            (_onMw, record.Gains.G1, record.Gains.PrimaryMw, record.PowerMw);
         double nats = 0;
         double product = 1;
         for (int band = 0; band < onMw.Length; band++)

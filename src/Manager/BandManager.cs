@@ -85,9 +85,11 @@ public sealed class BandManager : IDisposable
     public bool Send(ReadOnlySpan<double> g0, ReadOnlySpan<double> g1, long nowNs, ReadOnlySpan<double> primaryMw = default)
     {
         int bands = _codebook.Bands.Length;
-        if (g0.Length != bands || g1.Length != bands || (primaryMw.Length != bands && (!primaryMw.IsEmpty || _codebook.Problem.PrimaryFades)))
+        if (g0.Length != bands || g1.Length != bands
+            || (primaryMw.Length != bands && (!primaryMw.IsEmpty || _codebook.Problem.PrimaryFades)))
         {
-            throw new ArgumentException("Give one g0 and one g1 for each band and, when the primary transmitter fades, its power too.");
+            throw new ArgumentException(
+                "Give one g0 and one g1 for each band and, when the primary transmitter fades, its power too.");
         }
 
         if (!AreUsable(g0) || !AreUsable(g1) || !AreUsable(primaryMw))

@@ -22,10 +22,14 @@ public sealed record ManagerSettings
     /// <summary>Whether the link has no return path. A raw link never has one.</summary>
     public bool OneWay { get; init; }
 
-    /// <summary>Whether the governor moves the prices and guards the limits. Without it, the codebook's rule stands as designed.</summary>
+    /// <summary>
+    /// Whether the governor moves the prices and guards the limits. Without it, the codebook's rule stands as designed.
+    /// </summary>
     public bool Governed { get; init; } = true;
 
-    /// <summary>How far a limit may be underspent or overspent, in blocks at that limit. Less is stricter, and costs capacity.</summary>
+    /// <summary>
+    /// How far a limit may be underspent or overspent, in blocks at that limit. Less is stricter, and costs capacity.
+    /// </summary>
     public int CreditBlocks { get; init; } = DefaultCreditBlocks;
 
     /// <summary>The known time from measuring the gains to applying their index, apart from a serial line's wire time.</summary>
@@ -34,7 +38,9 @@ public sealed record ManagerSettings
     /// <summary>How much later than <see cref="DelayBlocks"/> an index that is never acknowledged may have been applied.</summary>
     public double JitterBlocks { get; init; }
 
-    /// <summary>The known time that an acknowledgement takes to come back. The rest of a round trip counts against the index.</summary>
+    /// <summary>
+    /// The known time that an acknowledgement takes to come back. The rest of a round trip counts against the index.
+    /// </summary>
     public double AckDelayBlocks { get; init; }
 
     /// <summary>An index that is applied within this time of when it is due counts as on time.</summary>
@@ -68,7 +74,8 @@ public sealed record ManagerSettings
             $"The credit must be from {MinCreditBlocks} to {MaxCreditBlocks} blocks.");
         Require(DelayBlocks >= 0 && JitterBlocks >= 0 && AckDelayBlocks >= 0, "A delay or a jitter cannot be negative.");
         Require(DelayBlocks + JitterBlocks + AckDelayBlocks <= MaxDelayBlocks,
-            $"The link's delays and jitter add up to more than {MaxDelayBlocks} blocks. Use a longer --block-ms or a faster link.");
+            $"The link's delays and jitter add up to more than {MaxDelayBlocks} blocks. "
+            + "Use a longer --block-ms or a faster link.");
         Require(SlotNs >= 0 && SlotNs <= BlockNs / 2, "--slot-ms must be from 0 to half of --block-ms.");
         Require(MaxLoss is >= 0 and <= 1, "The largest loss must be from 0 to 1.");
         Require(BitErrorRate is null or (>= 0 and <= 0.5), "The bit error rate must be from 0 to 0.5.");

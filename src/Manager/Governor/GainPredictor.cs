@@ -67,6 +67,8 @@ internal sealed class GainPredictor
     }
 
     /// <param name="Blocks">The delay.</param>
-    /// <param name="CyclesPerBlock">The Doppler frequency times the block length: 0 for a still channel, infinite for independent blocks.</param>
+    /// <param name="CyclesPerBlock">
+    /// The Doppler frequency times the block length: 0 for a still channel, infinite for independent blocks.
+    /// </param>
     public readonly record struct Delay(double Blocks, double CyclesPerBlock);
 }

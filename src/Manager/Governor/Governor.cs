@@ -28,7 +28,6 @@ internal sealed class Governor
     private readonly GainPredictor? _g1;
     private readonly GainPredictor? _primary;
     private int _sightedBlocks;
-    private double _staleShare;
 
     public Governor(Codebook codebook, Selector selector, ManagerSettings settings)
     {
@@ -47,7 +46,8 @@ internal sealed class Governor
         _prices = StartingPrices(codebook);
         Ledger = new Ledger(codebook, settings);
 
-        var delay = new GainPredictor.Delay(settings.DelayBlocks, (settings.DopplerHz ?? 0) * settings.BlockNs / MonotonicClock.NsPerSecond);
+        var delay = new GainPredictor.Delay(settings.DelayBlocks,
+            (settings.DopplerHz ?? 0) * settings.BlockNs / MonotonicClock.NsPerSecond);
         _g0 = new GainPredictor(problem.Bands.Select(band => (band.G0, band.G0Mean)), delay);
         if (delay is { Blocks: > 0, CyclesPerBlock: > 0 })
         {
@@ -68,7 +68,8 @@ internal sealed class Governor
     public bool SafeIsSilence => _safeNeedsSilence && Ledger.HoldBlocks <= 2;
 
     /// <summary>Chooses a block's indices. Returns false when the block must have the safe vector instead.</summary>
-    public bool Choose(ReadOnlySpan<double> g0, ReadOnlySpan<double> g1, ReadOnlySpan<double> primaryMw, Span<int> indices, long nowNs)
+    public bool Choose(
+        ReadOnlySpan<double> g0, ReadOnlySpan<double> g1, ReadOnlySpan<double> primaryMw, Span<int> indices, long nowNs)
     {
         Ledger.Settle();
         if (++_sightedBlocks == RepriceEveryBlocks)
@@ -117,7 +118,8 @@ internal sealed class Governor
         // Price times limit is in nats, in any units. Where no limit binds in the design, the capacity gives the scale.
         double unboundNats = Math.Max(1 - Math.Exp(-codebook.Predicted.CapacityNats), 1e-9);
         double[] paidNats = [.. Enumerable.Range(0, bands)
-            .Select(band => (codebook.Lambda * problem.PowerLimitMw) + (codebook.Bands[band].Mu * problem.Bands[band].InterferenceLimitMw))
+            .Select(band =>
+                (codebook.Lambda * problem.PowerLimitMw) + (codebook.Bands[band].Mu * problem.Bands[band].InterferenceLimitMw))
             .Select(nats => Math.Max(nats, PedestalShare * unboundNats))];
         return
         [
@@ -185,25 +187,26 @@ internal sealed class Governor
         reserved[^1] = totalMw * _powerSharePerMw;
     }
 
-    private bool Guard(Span<int> indices, ReadOnlySpan<double> expectedG0)
+    private bool Guard(Span<int> indices, ReadOnlySpan<double> expectedG0) =>
+        (NextOverspent(0) == _bands && !PowerOverspends()) || Overrule(indices, expectedG0);
+
+    /// <summary>The first band from <paramref name="band"/> on that cannot afford its level, or the number of bands.</summary>
+    private int NextOverspent(int band)
     {
-        _staleShare = Ledger.StaleShare;
-        bool over = PowerOverspends();
-        for (int band = 0; band < _bands && !over; band++)
+        ReadOnlySpan<double> powerMw = Ledger.History.PowerMw(Ledger.History.Count);
+        ReadOnlySpan<double> reserved = Ledger.History.Reserved(Ledger.History.Count);
+        double staleShare = Ledger.StaleShare;
+        for (; band < powerMw.Length; band++)
         {
-            over = Overspends(band);
+            // A high level suits a deep fade, but must also be affordable should it be late or held, and meet an ordinary gain.
+            double risk = staleShare * _g0.Means[band] * _perLimitMw[band] * powerMw[band];
+            if (Ledger.Committed(band) + reserved[band] + risk > _creditBlocks && powerMw[band] > _safeMw[band])
+            {
+                break;
+            }
         }
 
-        return !over || Overrule(indices, expectedG0);
-    }
-
-    // A high level suits a deep fade, but must also be affordable should it be late or held, and meet an ordinary gain.
-    private bool Overspends(int band)
-    {
-        long block = Ledger.History.Count;
-        double powerMw = Ledger.History.PowerMw(block)[band];
-        double risk = _staleShare * _g0.Means[band] * _perLimitMw[band] * powerMw;
-        return Ledger.Committed(band) + Ledger.History.Reserved(block)[band] + risk > _creditBlocks && powerMw > _safeMw[band];
+        return band;
     }
 
     private bool PowerOverspends() =>
@@ -215,13 +218,8 @@ internal sealed class Governor
     {
         GuardedBlocks++;
         bool affordable = true;
-        for (int band = 0; band < _bands; band++)
+        for (int band = NextOverspent(0); band < _bands; band = NextOverspent(band + 1))
         {
-            if (!Overspends(band))
-            {
-                continue;
-            }
-
             if (indices[_joint ? 0 : band] != 0)
             {
                 _prices[band].Refuse();

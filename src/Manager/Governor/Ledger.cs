@@ -52,8 +52,8 @@ internal sealed class Ledger
     public double HoldBlocks { get; set; }
 
     /// <summary>For how much of a block a vector sent now may meet other gains than those it was chosen for.</summary>
-    public double StaleShare => Math.Min(
-        1, (_mayLose ? Math.Max(0, HoldBlocks - 1) : 0) + Math.Max(_settings.DelayBlocks + _settings.JitterBlocks, _lastLagBlocks));
+    public double StaleShare => Math.Min(1,
+        (_mayLose ? Math.Max(0, HoldBlocks - 1) : 0) + Math.Max(_settings.DelayBlocks + _settings.JitterBlocks, _lastLagBlocks));
 
     /// <summary>The settled debt of a band's interference limit or, after the last band, of the power limit.</summary>
     public double Debt(int limit) => _debts[limit];
@@ -107,7 +107,8 @@ internal sealed class Ledger
             BlockHistory.Entry entry = History[block];
             double ageBlocks = History.Count - block;
             bool unknown = entry.Fate == Fate.Unknown;
-            double lagBlocks = unknown ? Math.Max(_lastLagBlocks, _settings.DelayBlocks + _settings.JitterBlocks) : entry.LagBlocks;
+            double lagBlocks =
+                unknown ? Math.Max(_lastLagBlocks, _settings.DelayBlocks + _settings.JitterBlocks) : entry.LagBlocks;
             double waitBlocks = unknown && _settings.Acknowledged ? _settings.AckDelayBlocks + PatienceBlocks : 0;
             if (ageBlocks < double.MaxNative(lagBlocks, _settings.DelayBlocks) + waitBlocks)
             {
@@ -124,7 +125,8 @@ internal sealed class Ledger
         for (int limit = 0; limit < _debts.Length; limit++)
         {
             _debts[limit] = !_inDoubt ? _stated.Debts[limit] : double.MaxNative(
-                double.MaxNative(_stated.Debts[limit], _late.Debts[limit]), double.MaxNative(_cut.Debts[limit], _lossy.Debts[limit]));
+                double.MaxNative(_stated.Debts[limit], _late.Debts[limit]),
+                double.MaxNative(_cut.Debts[limit], _lossy.Debts[limit]));
         }
     }
 

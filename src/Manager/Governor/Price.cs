@@ -16,7 +16,9 @@ internal struct Price(double designed, double pedestal)
     private readonly double _shiftAtZero = Math.Log(pedestal / (designed + pedestal));
     private double _shift;
 
-    /// <summary>The price for a debt, after <paramref name="elapsed"/> more time with it. Both are in units of the credit.</summary>
+    /// <summary>
+    /// The price for a debt, after <paramref name="elapsed"/> more time with it. Both are in units of the credit.
+    /// </summary>
     public double Update(double debt, double elapsed)
     {
         // Past a full debt the guard is in charge, and more price would only have to be unwound later.
