@@ -51,13 +51,16 @@ public sealed class LoopbackCommandTests : IDisposable
     public void The_log_has_a_row_for_each_block_and_adds_up_to_the_result()
     {
         string log = _folder.File("blocks.csv");
-        JsonElement json = Loopback($"--blocks 3000 --loss 0.2 --change-at 1500 --then-g0-mean-db 20 --json --log {log}").AssertSuccess().Json;
+        JsonElement json = Loopback($"--blocks 3000 --loss 0.2 --change-at 1500 --then-g0-mean-db 20 --json --log {log}")
+            .AssertSuccess().Json;
         string[][] rows = [.. File.ReadLines(log).Select(line => line.Split(','))];
-        double[] Column(string name) => [.. rows[1..].Select(row => double.Parse(row[Array.IndexOf(rows[0], name)], CultureInfo.InvariantCulture))];
+        double[] Column(string name) =>
+            [.. rows[1..].Select(row => double.Parse(row[Array.IndexOf(rows[0], name)], CultureInfo.InvariantCulture))];
 
         Assert.Equal(Enumerable.Range(0, 3000), Column("block").Select(block => (int)block));
         Assert.Equal(json.GetProperty("capacity_nats").GetDouble(), Column("capacity_nats").Average(), 1e-6);
-        Assert.Equal(json.GetProperty("bands")[0].GetProperty("interference_mw").GetDouble(), Column("interference_mw_0").Average(), 1e-6);
+        Assert.Equal(json.GetProperty("bands")[0].GetProperty("interference_mw").GetDouble(),
+            Column("interference_mw_0").Average(), 1e-6);
         Assert.Equal(100, Column("g0_0")[1500..].Average() / Column("g0_0")[..1500].Average(), 15.0);
     }
 

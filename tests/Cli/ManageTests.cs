@@ -20,6 +20,8 @@ public class ManageTests
     [InlineData("0,5;2,0", "linear")]
     [InlineData("\uFEFF\"0.5\"\t\"2\"\t", "linear")]
     [InlineData("# a comment\r\n\r\ntime,G1,g0\r\n7,2,5e-1\r\n", "linear")]
+    [InlineData("# first g0 and then g1\n0.5,2", "linear")]
+    [InlineData("# g1_db g0_db\n3.0103 -3.0103", "db")]
     [InlineData("\u22123.0103 dB,3.0103", "db")]
     public void Gains_are_read_as_people_and_programs_write_them(string text, string unit)
     {
@@ -35,17 +37,18 @@ public class ManageTests
     [InlineData("0,5,2,0", "has 4 values, not 2")]
     [InlineData(",2", "missing")]
     [InlineData("nan,2", "missing")]
-    [InlineData("#N/A,2", "missing")]
+    [InlineData("#DIV/0!,2", "missing")]
     [InlineData("inf,2", "too large")]
     [InlineData("-70,-60", "--csi-unit db")]
     public void A_bad_row_says_what_is_wrong(string line, string words) =>
         Assert.Contains(words, new GainLines(OneBand, GainUnit.Linear).Read(line).Fault);
 
     [Fact]
-    public void No_line_gives_a_gain_that_the_manager_cannot_use() => Gen.String[Gen.Char["0123456789.,;e- \t#g\"nif"], 0, 12].Sample(
-        line => new GainLines(OneBand, GainUnit.Linear).Read(line)?.Gains is not { } gains
-            || gains.G0.Concat(gains.G1).All(gain => gain is >= 0 and <= BandManager.MaxGain),
-        seed: "0N0XIzNsQ0O2", iter: 5000, threads: 1);
+    public void No_line_gives_a_gain_that_the_manager_cannot_use() =>
+        Gen.String[Gen.Char["0123456789.,;e- \t#g\"nif"], 0, 12].Sample(
+            line => new GainLines(OneBand, GainUnit.Linear).Read(line)?.Gains is not { } gains
+                || gains.G0.Concat(gains.G1).All(gain => gain is >= 0 and <= BandManager.MaxGain),
+            seed: "0N0XIzNsQ0O2", iter: 5000, threads: 1);
 
     [Fact]
     public void Bad_and_missing_gains_give_the_safe_index_and_are_counted()
@@ -98,7 +101,8 @@ public class ManageTests
         using var cable = new VirtualSerialCable();
         OneBand.Save(folder.File("lab.efcb"));
 
-        Tool run = Tool.Run("manage", folder.File("lab.efcb"), "--to", $"{cable.Address}?baud=1200", "--csi", "emulator", "--blocks", "3");
+        Tool run = Tool.Run("manage", folder.File("lab.efcb"), "--to", $"{cable.Address}?baud=1200",
+            "--csi", "emulator", "--blocks", "3");
 
         Assert.Contains("the baud rate cannot carry the block rate", run.AssertSuccess().Error);
         Assert.Contains("blocks=3 bad_gains=0 missing_gains=0", run.Output);
@@ -115,7 +119,8 @@ public class ManageTests
         using var node = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
         OneBand.Save(folder.File("lab.efcb"));
 
-        Tool.Run(["manage", folder.File("lab.efcb"), "--to", $"udp://{node.Client.LocalEndPoint}", .. flags.Split(' ')]).AssertError(2, words);
+        Tool.Run(["manage", folder.File("lab.efcb"), "--to", $"udp://{node.Client.LocalEndPoint}", .. flags.Split(' ')])
+            .AssertError(2, words);
     }
 
     /// <summary>A source of gains and a link that share a clock, which moves only when one of them is waited on.</summary>
@@ -136,7 +141,9 @@ public class ManageTests
         public GainRow Take(int timeoutMs)
         {
             NowNs = HasEnded ? NowNs : Math.Min(NowNs + (timeoutMs * MsNs), script[_next].AtMs * MsNs);
-            return HasEnded || NowNs < script[_next].AtMs * MsNs ? null : new GainLines(OneBand, GainUnit.Linear).Read(script[_next++].Line);
+            return HasEnded || NowNs < script[_next].AtMs * MsNs
+                ? null
+                : new GainLines(OneBand, GainUnit.Linear).Read(script[_next++].Line);
         }
 
         public bool Send(ReadOnlySpan<byte> frame)

@@ -6,7 +6,9 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Cli;
 
-/// <summary><c>demo</c>: designs the paper's four-band case and runs it over real links, for someone who has read nothing yet.</summary>
+/// <summary>
+/// <c>demo</c>: designs the paper's four-band case and runs it over real links, for someone who has read nothing yet.
+/// </summary>
 internal static class DemoCommand
 {
     private const int Blocks = 20_000;
@@ -40,7 +42,8 @@ internal static class DemoCommand
         using (var stop = new StopSignals())
         {
             runs = [.. links.AsParallel().AsOrdered().Select(link =>
-                new LoopbackSummary(Emulator.Run(new LoopbackSettings(codebook, Blocks) { Link = link }, cancellation: stop.Token)))];
+                new LoopbackSummary(
+                    Emulator.Run(new LoopbackSettings(codebook, Blocks) { Link = link }, cancellation: stop.Token)))];
             stop.Token.ThrowIfCancellationRequested();
         }
 
@@ -65,7 +68,7 @@ internal static class DemoCommand
 
     private static void Explain(TextWriter output, Codebook codebook, LoopbackResult[] runs, bool passed)
     {
-        string Rate(double nats) => Format.Fixed(Format.ToBits(nats), 2);
+        string share = Format.Percent(codebook.Predicted.CapacityNats / codebook.FullCsiCapacityNats);
         output.WriteLine($"""
             A radio shares four licensed bands. In each block of time, a band manager looks
             at the channel and sends it {codebook.FeedbackBits} bits, which choose its power in each band. The mean
@@ -79,7 +82,7 @@ internal static class DemoCommand
         output.WriteLine($"""
 
             {(passed ? "Every limit held, within sampling error." : "The run failed.")}
-            The {codebook.FeedbackBits} bits give {Format.Percent(codebook.Predicted.CapacityNats / codebook.FullCsiCapacityNats)} of the {Rate(codebook.FullCsiCapacityNats)} bit/s/Hz that unlimited feedback would.
+            Those bits give {share} of the {Rate(codebook.FullCsiCapacityNats)} bit/s/Hz that unlimited feedback would.
             With no feedback, the same limits allow {Rate(codebook.ConstantPowerCapacityNats)} bit/s/Hz.
 
             Next, make the same codebook yourself, and try it on a bad link:
@@ -88,14 +91,17 @@ internal static class DemoCommand
             """);
     }
 
+    private static string Rate(double nats) => Format.Fixed(Format.ToBits(nats), 2);
+
     private static TextTable Table(Codebook codebook, LoopbackResult[] runs)
     {
         Performance predicted = codebook.Predicted;
-        var table = new TextTable(["", "Limit", "Predicted", .. runs.Select(run => run.Settings.Link == LinkKind.Udp ? "Over UDP" : "Over serial")]);
+        var table = new TextTable(
+            ["", "Limit", "Predicted", .. runs.Select(run => run.Settings.Link == LinkKind.Udp ? "Over UDP" : "Over serial")]);
         string Dbm(double mw) => Format.Fixed(Decibels.FromLinear(mw), 1);
-        string Rate(double nats) => Format.Fixed(Format.ToBits(nats), 2);
         void AddLimit(string name, int limit, double predictedMw) => table.Add(
-            [name, Dbm(runs[0].Limits[limit].LimitMw), Dbm(predictedMw), .. runs.Select(run => Dbm(run.Limits[limit].MeasuredMw.Mean))]);
+            [name, Dbm(runs[0].Limits[limit].LimitMw), Dbm(predictedMw),
+                .. runs.Select(run => Dbm(run.Limits[limit].MeasuredMw.Mean))]);
 
         table.Add(["Capacity (bit/s/Hz)", "", Rate(predicted.CapacityNats), .. runs.Select(run => Rate(run.CapacityNats.Mean))]);
         AddLimit("Transmit power (dBm)", codebook.Bands.Length, predicted.PowerMw);

@@ -10,7 +10,8 @@ internal static class EmulatedChannelFlags
     public const long MaxBlocks = 100_000_000_000;
 
     public static readonly Setting Seed = new("--seed", "N", "Decides every random draw. [default: 1]");
-    public static readonly Setting ChangeAt = new("--change-at", "BLOCK", "The block at which the channel changes to the --then-... values.");
+    public static readonly Setting ChangeAt =
+        new("--change-at", "BLOCK", "The block at which the channel changes to the --then-... values.");
 
     private static readonly (Setting Then, Setting Now)[] Changes =
     [
@@ -26,9 +27,11 @@ internal static class EmulatedChannelFlags
 
     public static int ReadSeed(Settings given) => given[Seed]?.Integer(0, int.MaxValue) ?? 1;
 
-    public static double? ReadDopplerHz(Settings given) => given[ManagerFlags.DopplerHz]?.Number(0, 1e6) is { } hz
-        ? hz > 0 ? hz : throw new BadInputException("--doppler-hz 0 would freeze the channel. Leave it out for independent blocks.")
-        : null;
+    public static double? ReadDopplerHz(Settings given) => given[ManagerFlags.DopplerHz]?.Number(0, 1e6) switch
+    {
+        0 => throw new BadInputException("--doppler-hz 0 would freeze the channel. Leave it out for independent blocks."),
+        var hz => hz,
+    };
 
     public static ChannelSettings Read(Settings given, Codebook codebook, TextWriter error)
     {
@@ -40,7 +43,8 @@ internal static class EmulatedChannelFlags
         }
         else if (codebook.Problem.TraceRows > 0)
         {
-            Terminal.Warn(error, "the codebook was designed from a trace, but runs on fading models here. Give --trace to replay it.");
+            Terminal.Warn(error,
+                "the codebook was designed from a trace, but runs on fading models here. Give --trace to replay it.");
         }
 
         return new ChannelSettings(actual)

@@ -78,7 +78,8 @@ internal static class LoopbackCommand
     {
         try
         {
-            return new StreamWriter(path, new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write, BufferSize = 1 << 16 });
+            return new StreamWriter(path,
+                new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write, BufferSize = 1 << 16 });
         }
         catch (UnauthorizedAccessException error)
         {

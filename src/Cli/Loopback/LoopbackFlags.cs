@@ -12,17 +12,22 @@ internal static class LoopbackFlags
     private const long InStepBlocks = 200_000;
     private const long RealTimeNs = 5 * MonotonicClock.NsPerSecond;
 
-    private static readonly Setting Link = new("--link", "memory|udp|serial", "What carries the frames. [default: memory; udp in real time]");
+    private static readonly Setting Link =
+        new("--link", "memory|udp|serial", "What carries the frames. [default: memory; udp in real time]");
     private static readonly Setting Blocks = new("--blocks", "N", "How many blocks to run. [default: 200000; 5 s in real time]");
-    private static readonly Setting RealTime = new("--realtime", null, "Pace the blocks by the clock, instead of running in step with the node.");
-    private static readonly Setting Chip = new("--chip", "PART", "Go through a real driver and a simulated chip, such as pe4312 or ad9361.");
+    private static readonly Setting RealTime =
+        new("--realtime", null, "Pace the blocks by the clock, instead of running in step with the node.");
+    private static readonly Setting Chip =
+        new("--chip", "PART", "Go through a real driver and a simulated chip, such as pe4312 or ad9361.");
     private static readonly Setting BurstFrames = new("--burst-frames", "N", "Losses come in bursts of this mean length.");
-    private static readonly Setting AckLoss = new("--ack-loss", "P", "The share of frames lost on the way back. [default: as --loss]");
+    private static readonly Setting AckLoss =
+        new("--ack-loss", "P", "The share of frames lost on the way back. [default: as --loss]");
     private static readonly Setting Reorder = new("--reorder", "P", "The share of frames that arrive after their successor.");
     private static readonly Setting Duplicate = new("--duplicate", "P", "The share of frames that arrive twice.");
     private static readonly Setting Outages = new("--outage", "FIRST:COUNT,..", "Blocks in which the link carries nothing.");
     private static readonly Setting Baud = new("--baud", "RATE", "Pace frames as a serial line of this speed would.");
-    private static readonly Setting Blind = new("--blind", null, "Tell the governor nothing of the link's faults or the Doppler frequency.");
+    private static readonly Setting Blind =
+        new("--blind", null, "Tell the governor nothing of the link's faults or the Doppler frequency.");
 
     private static readonly Setting[] Run = [Link, Blocks, RealTime, Chip];
     private static readonly Setting[] Faults = [Blind, BurstFrames, AckLoss, Reorder, Duplicate, Outages, Baud];
@@ -46,7 +51,8 @@ internal static class LoopbackFlags
         Framing usual = codebook.Problem.BitErrorRate > 0 && remote is null ? Framing.Raw : Framing.Framed;
         ManagerSettings manager = ManagerFlags.Read(parsed, given, usual, realTime);
         long blocks = given[Blocks] is { } count
-            ? Options.ParseInteger(count.Single, count.Source, 1, Math.Min(EmulatedChannelFlags.MaxBlocks, long.MaxValue / 2 / manager.BlockNs))
+            ? Options.ParseInteger(count.Single, count.Source, 1,
+                Math.Min(EmulatedChannelFlags.MaxBlocks, long.MaxValue / 2 / manager.BlockNs))
             : realTime ? Math.Max(1, RealTimeNs / manager.BlockNs) : InStepBlocks;
         RefuseIdleFlags(given, manager, remote);
 
@@ -75,7 +81,8 @@ internal static class LoopbackFlags
         if (remote is not null)
         {
             given.Refuse("is for the emulator's own node, so it cannot go with --to.", Link, Chip);
-            string? fault = !manager.Acknowledged ? "--to scores a node by its acknowledgements, so the link must be framed and two-way."
+            string? fault =
+                !manager.Acknowledged ? "--to scores a node by its acknowledgements, so the link must be framed and two-way."
                 : manager.HoldNs is not null ? "--hold-ms cannot go with --to. Give it to the node itself."
                 : null;
             if (fault is not null)
@@ -122,10 +129,11 @@ internal static class LoopbackFlags
     });
 
     // At least one frame gets through between two bursts.
-    private static LinkFaults CheckBursts(LinkFaults faults) => faults.Loss < 1 && faults.Loss / (1 - faults.Loss) > faults.BurstFrames
-        ? throw new BadInputException(
-            $"A loss of {Format.Exact(faults.Loss)} needs --burst-frames of at least {Format.Significant(faults.Loss / (1 - faults.Loss))}.")
-        : faults;
+    private static LinkFaults CheckBursts(LinkFaults faults) =>
+        faults.Loss / (1 - faults.Loss) is var shortest && faults.Loss < 1 && shortest > faults.BurstFrames
+            ? throw new BadInputException(
+                $"A loss of {Format.Exact(faults.Loss)} needs --burst-frames of at least {Format.Significant(shortest)}.")
+            : faults;
 
     private static Outage ReadOutage(string text, long blocks) => text.Split(':') is [string first, string count]
         ? new Outage(

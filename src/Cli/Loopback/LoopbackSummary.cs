@@ -16,7 +16,8 @@ internal sealed class LoopbackSummary
         {
             (OverDb, LikelyCause) = (limits[worst].OverDb, Diagnosis.LikelyCause(result, worst));
             string others = broken.Length > 1 ? $" ({Format.Count(broken.Length)} limits are broken in all)" : "";
-            Failures.Add($"{Subject(worst)} is {Format.Fixed(OverDb.Value, 2)} dB over its limit{others}. Likely cause: {LikelyCause}");
+            Failures.Add(
+                $"{Subject(worst)} is {Format.Fixed(OverDb.Value, 2)} dB over its limit{others}. Likely cause: {LikelyCause}");
         }
         else if (Array.FindAll(byExcess, limit => limits[limit].Doubtful) is [int doubted, ..])
         {
@@ -66,11 +67,14 @@ internal sealed class LoopbackSummary
         string direction = settings.Manager.Acknowledged ? "acknowledged" : "one-way";
         string Also(double value, string text) => value > 0 ? $", {text}" : "";
         return new TextTable()
-            .Add("Run", $"{Format.Count(Result.Blocks, "block")} of {blockMs} ms, {(settings.RealTime ? "in real time" : "in step")}, "
+            .Add("Run",
+                $"{Format.Count(Result.Blocks, "block")} of {blockMs} ms, {(settings.RealTime ? "in real time" : "in step")}, "
                 + $"seed {settings.Seed}")
             .Add("Link", $"{LinkName}, {Names.Of(settings.Manager.Framing)}, {direction}"
-                + Also(settings.Forward.BitErrorRate, $"bit error rate {Format.Exact(settings.Forward.BitErrorRate)}")
                 + (settings.Chip is null ? "" : $", to a simulated {settings.Chip}"))
+            .Add("Faults",
+                Describe(settings.Forward) + (settings.Back.IsClean ? "" : $"; on the way back, {Describe(settings.Back)}"))
+            .Add("Channel", Describe(settings.Channel, settings.Codebook.Problem))
             .Add("Frames", $"{Format.Count(frames.Sent)} sent, {Format.Count(frames.Applied)} applied"
                 + Also(frames.Late, $"{Format.Count(frames.Late)} of them late")
                 + Also(frames.Unconfirmed, $"{Format.Count(frames.Unconfirmed)} unconfirmed")
@@ -87,8 +91,10 @@ internal sealed class LoopbackSummary
         Estimate capacity = Result.CapacityNats;
         string Nats(double nats) => Format.Fixed(nats, 4);
         string Dbm(double mw) => Format.Fixed(Decibels.FromLinear(mw), 2);
-        var table = new TextTable("Mean of", "Measured", $"{Format.Percent(Estimate.Confidence)} interval", "Predicted", "Limit", "")
-            .Add("Capacity (nats)", Nats(capacity.Mean), $"{Nats(capacity.Low)} to {Nats(capacity.High)}", Nats(predicted.CapacityNats));
+        string interval = $"{Format.Percent(Estimate.Confidence)} interval";
+        var table = new TextTable("Mean of", "Measured", interval, "Predicted", "Limit", "");
+        table.Add("Capacity (nats)", Nats(capacity.Mean), $"{Nats(capacity.Low)} to {Nats(capacity.High)}",
+            Nats(predicted.CapacityNats));
         void Add(string name, LimitCheck limit, double predictedMw) => table.Add(
             name, Dbm(limit.MeasuredMw.Mean), $"{Dbm(limit.MeasuredMw.Low)} to {Dbm(limit.MeasuredMw.High)}", Dbm(predictedMw),
             Dbm(limit.LimitMw), limit.Broken ? "BROKEN" : limit.Doubtful ? "unsure" : "held");
@@ -102,7 +108,28 @@ internal sealed class LoopbackSummary
         return table;
     }
 
-    private string Subject(int limit) => limit == Result.Limits.Length - 1 ? "the mean power" : $"the interference in band {limit}";
+    private static string Describe(LinkFaults faults)
+    {
+        (string Name, double? Value)[] all =
+        [
+            ("loss", faults.Loss), ("bursts of", faults.BurstFrames), ("bit error rate", faults.BitErrorRate),
+            ("delay", faults.DelayBlocks), ("jitter", faults.JitterBlocks), ("reordering", faults.Reordering),
+            ("duplication", faults.Duplication), ("outages", faults.Outages.Length), ("baud", faults.Baud),
+        ];
+        return faults.IsClean
+            ? "none"
+            : string.Join(", ",
+                all.Where(fault => fault.Value > 0).Select(fault => $"{fault.Name} {Format.Exact(fault.Value!.Value)}"));
+    }
+
+    private static string Describe(ChannelSettings channel, DesignProblem designed) => channel.Trace is { } trace
+        ? $"a trace of {Format.Count(trace.Rows, "row")}"
+        : (channel.Problem.Bands.SequenceEqual(designed.Bands) ? "as designed" : "not as designed")
+            + (channel.DopplerHz is { } hz ? $", Doppler {Format.Exact(hz)} Hz" : ", independent blocks")
+            + (channel.Change is { } change ? $", changing at block {Format.Count(change.Block)}" : "");
+
+    private string Subject(int limit) =>
+        limit == Result.Limits.Length - 1 ? "the mean power" : $"the interference in band {limit}";
 
     private void WarnOfRun()
     {
@@ -119,7 +146,8 @@ internal sealed class LoopbackSummary
 
         if (frames.MissedBlocks > 0.01 * Result.Blocks)
         {
-            Warnings.Add($"this machine woke too late for {Format.Count(frames.MissedBlocks, "block")}, which got the safe vector. "
+            Warnings.Add(
+                $"this machine woke too late for {Format.Count(frames.MissedBlocks, "block")}, which got the safe vector. "
                 + "Use a longer --block-ms.");
         }
 

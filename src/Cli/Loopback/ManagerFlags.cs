@@ -5,24 +5,31 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Cli;
 
-/// <summary>The band manager's flags. What <c>loopback</c> does to its link, <c>manage</c> is told of a real one, by the same names.</summary>
+/// <summary>
+/// The band manager's flags. What <c>loopback</c> does to its link, <c>manage</c> is told of a real one, by the same names.
+/// </summary>
 internal static class ManagerFlags
 {
-    public static readonly Setting Governor = new("--governor", "on|off", "Adapt to the power and interference really caused. [default: on]");
+    public static readonly Setting Governor =
+        new("--governor", "on|off", "Adapt to the power and interference really caused. [default: on]");
 
     public static readonly Setting CreditBlocks = new("--credit-blocks", "N",
-        $"How far the governor lets a limit be under- or overspent, in blocks at the limit. [default: {ManagerSettings.DefaultCreditBlocks}]");
+        "How far the governor lets a limit be under- or overspent, in blocks at the limit. "
+        + $"[default: {ManagerSettings.DefaultCreditBlocks}]");
 
     public static readonly Setting SlotMs = new("--slot-ms", "T",
         "An index applied this soon counts as on time. [default: a quarter of a block in real time, else 0]");
 
     public static readonly Setting OneWay = new("--one-way", null, "The link has no return path, and so no acknowledgements.");
     public static readonly Setting Loss = new("--loss", "P", "The share of frames that the link loses.");
-    public static readonly Setting BitErrorRate = new("--bit-error-rate", "Q", "The chance that the link flips a bit. [default: the codebook's]");
-    public static readonly Setting DelayBlocks = new("--delay-blocks", "N", "The link's delay towards the node; it may be a fraction.");
+    public static readonly Setting BitErrorRate =
+        new("--bit-error-rate", "Q", "The chance that the link flips a bit. [default: the codebook's, if raw]");
+    public static readonly Setting DelayBlocks =
+        new("--delay-blocks", "N", "The link's delay towards the node; it may be a fraction.");
     public static readonly Setting JitterBlocks = new("--jitter-blocks", "N", "A further delay, from 0 up to this.");
     public static readonly Setting AckDelayBlocks = new("--ack-delay-blocks", "N", "The link's delay on the way back.");
-    public static readonly Setting DopplerHz = new("--doppler-hz", "F", "The channel's Doppler frequency. [default: independent blocks]");
+    public static readonly Setting DopplerHz =
+        new("--doppler-hz", "F", "The channel's Doppler frequency. [default: independent blocks]");
 
     public static readonly Setting[] All =
         [Loss, BitErrorRate, DelayBlocks, JitterBlocks, AckDelayBlocks, OneWay, DopplerHz, Governor, CreditBlocks, SlotMs];
@@ -44,7 +51,8 @@ internal static class ManagerFlags
 
     public static bool IsOn(this Settings given, Setting flag) => given[flag]?.Single == "true";
 
-    public static double Blocks(this Settings given, Setting delay) => given[delay]?.Number(0, ManagerSettings.MaxDelayBlocks) ?? 0;
+    public static double Blocks(this Settings given, Setting delay) =>
+        given[delay]?.Number(0, ManagerSettings.MaxDelayBlocks) ?? 0;
 
     /// <summary>The settings that do not describe the link's faults.</summary>
     public static ManagerSettings Read(ParseResult parsed, Settings given, Framing usualFraming, bool realTime)

@@ -7,7 +7,7 @@ namespace EdgeFeedback.Cli;
 
 /// <summary>
 /// Reads a block's gains from a line of text: each band's g0, then each band's g1, then, where the primary transmitter fades,
-/// each band's power from it. A header that names the columns (g0_0, g1_0, ...) may put them in any order, among others.
+/// each band's power from it. A header that names the columns (g0..., g1..., primary...) may put them in any order, among others.
 /// </summary>
 internal sealed class GainLines
 {
@@ -15,7 +15,7 @@ internal sealed class GainLines
 
     private readonly Codebook _codebook;
     private readonly GainUnit _unit;
-    private readonly string[] _names;
+    private readonly string[] _kinds;
     private int[] _columns;
     private int _width;
 
@@ -23,13 +23,14 @@ internal sealed class GainLines
     {
         _codebook = codebook;
         _unit = unit;
-        string[] kinds = codebook.Problem.PrimaryFades ? ["g0", "g1", "primary_mw"] : ["g0", "g1"];
-        _names = [.. kinds.SelectMany(kind => Enumerable.Range(0, codebook.Bands.Length).Select(band => $"{kind}_{band}"))];
-        _columns = [.. Enumerable.Range(0, _names.Length)];
-        _width = _names.Length;
+        _kinds = codebook.Problem.PrimaryFades ? ["g0", "g1", "primary"] : ["g0", "g1"];
+        _width = _kinds.Length * codebook.Bands.Length;
+        _columns = [.. Enumerable.Range(0, _width)];
     }
 
-    /// <summary>The lines of a text, each cut off just past <see cref="LongestLine"/>. A line is given as soon as it ends.</summary>
+    /// <summary>
+    /// The lines of a text, each cut off just past <see cref="LongestLine"/>. A line is given as soon as it ends.
+    /// </summary>
     public static IEnumerable<string> Split(TextReader text)
     {
         var line = new StringBuilder();
@@ -55,14 +56,18 @@ internal sealed class GainLines
         // Old DOS tools end a file with Ctrl-Z.
         line = line.Trim(' ', '\uFEFF', '\u001A');
         string[] cells = Cells(line.TrimStart('#'));
-        if (string.IsNullOrWhiteSpace(line) || TakeHeader(cells) || line is ['#'] or ['#', not 'N', ..])
+        bool isComment = line is ['#'] or ['#', ' ' or '#', ..];
+
+        // NumPy writes its header as a comment, but a sentence that mentions the gains is no header.
+        if (string.IsNullOrWhiteSpace(line) || ((!isComment || cells.Length == _width) && TakeHeader(cells)) || isComment)
         {
             return null;
         }
 
         if (line.Length > LongestLine || cells.Length < _width || cells.Skip(_width).Any(cell => !TraceCell.Bare(cell).IsEmpty))
         {
-            return Refuse(line, $"has {Format.Count(cells.Length, "value")}, not {_width}: give each band's g0, then each band's g1"
+            return Refuse(line,
+                $"has {Format.Count(cells.Length, "value")}, not {_width}: give each band's g0, then each band's g1"
                 + (_codebook.Problem.PrimaryFades ? ", then each band's power from the primary transmitter" : ""));
         }
 
@@ -79,7 +84,8 @@ internal sealed class GainLines
             TraceCell cell = TraceCell.Read(cells[_columns[at]]);
             double value = _unit == GainUnit.Db ? Decibels.ToLinear(cell.Value) : cell.Value;
             string? fault = cell.Kind != CellKind.Number ? "has a value that is missing or not a number"
-                : value < 0 || (cell.SaysDb && _unit == GainUnit.Linear) ? "cannot hold linear gains; if these are dB, use --csi-unit db"
+                : value < 0 || (cell.SaysDb && _unit == GainUnit.Linear)
+                    ? "cannot hold linear gains; if these are dB, use --csi-unit db"
                 : value > BandManager.MaxGain ? "has a value too large for a gain"
                 : null;
             if (fault is not null)
@@ -103,21 +109,23 @@ internal sealed class GainLines
 
     private bool TakeHeader(string[] cells)
     {
-        if (!Array.Exists(cells, cell => TraceCell.Bare(cell).StartsWith("g0", StringComparison.OrdinalIgnoreCase)))
+        int bands = _codebook.Bands.Length;
+        List<int> columns = [];
+        foreach (string kind in _kinds)
         {
-            return false;
+            int[] found = [.. Enumerable.Range(0, cells.Length)
+                .Where(at => TraceCell.Bare(cells[at]).StartsWith(kind, StringComparison.OrdinalIgnoreCase))];
+            if (found.Length != bands)
+            {
+                return false;
+            }
+
+            // Numbered columns go by their numbers; others keep their order.
+            columns.AddRange(found.OrderBy(at =>
+                int.TryParse(TraceCell.Bare(cells[at])[kind.Length..].TrimStart("_mw"), out int band) ? band : 0));
         }
 
-        // With one band, its number may be left out.
-        string[] header = [.. cells.Select(cell => TraceCell.Bare(cell).ToString().ToLowerInvariant())];
-        int[] columns = [.. _names.Select(name =>
-            Array.FindIndex(header, cell => cell == name || (_codebook.Bands.Length == 1 && $"{cell}_0" == name)))];
-        if (columns.Contains(-1))
-        {
-            return false;
-        }
-
-        (_columns, _width) = (columns, Array.FindLastIndex(header, cell => cell.Length > 0) + 1);
+        (_columns, _width) = ([.. columns], Array.FindLastIndex(cells, cell => !TraceCell.Bare(cell).IsEmpty) + 1);
         return true;
     }
 }

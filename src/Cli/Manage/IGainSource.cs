@@ -8,7 +8,9 @@ internal sealed record GainRow(Gains? Gains, string? Fault = null);
 /// <summary>Where <c>manage</c> gets its gains.</summary>
 internal interface IGainSource : IDisposable
 {
-    /// <summary>Whether rows come at a pace of their own, each beginning a block. Otherwise the clock takes one in each block.</summary>
+    /// <summary>
+    /// Whether rows come at a pace of their own, each beginning a block. Otherwise the clock takes one in each block.
+    /// </summary>
     bool IsLive { get; }
 
     /// <summary>Whether every row has been taken, and no more will come.</summary>

@@ -13,8 +13,10 @@ internal static class ManageCommand
     private const string Sources = "stdin, udp://HOST:PORT, emulator, or a trace file";
 
     private static readonly Setting Csi = new("--csi", "SOURCE", $"Where the gains come from: {Sources}.");
-    private static readonly Setting CsiUnit = new("--csi-unit", "db|linear", "The unit of gains from stdin or UDP. [default: linear]");
-    private static readonly Setting NoAuth = new("--no-auth", null, "Take gains on a UDP address other than loopback, from anyone.");
+    private static readonly Setting CsiUnit =
+        new("--csi-unit", "db|linear", "The unit of gains from stdin or UDP. [default: linear]");
+    private static readonly Setting NoAuth =
+        new("--no-auth", null, "Take gains on a UDP address other than loopback, from anyone.");
     private static readonly Setting Blocks = new("--blocks", "N", "Stop after this many blocks. [default: when the gains end]");
     private static readonly Setting[] Own = [Csi, CsiUnit, NoAuth, Blocks];
 
@@ -44,7 +46,9 @@ internal static class ManageCommand
         (TextWriter output, TextWriter error) = (parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error);
         Settings given = new Settings().TakeFlags(parsed, [.. Own, .. ManagerFlags.All, .. EmulatedChannelFlags.All]);
         ManagerSettings settings = ReadSettings(parsed, given);
-        long? blocks = given[Blocks] is { } count ? Options.ParseInteger(count.Single, count.Source, 1, EmulatedChannelFlags.MaxBlocks) : null;
+        long? blocks = given[Blocks] is { } count
+            ? Options.ParseInteger(count.Single, count.Source, 1, EmulatedChannelFlags.MaxBlocks)
+            : null;
         to.CheckFits(codebook, settings.Framing);
 
         var view = new ManageView(codebook, output, error, quiet: asJson);
@@ -56,11 +60,26 @@ internal static class ManageCommand
             Terminal.Warn(error, warning);
         }
 
+        if (settings is { Governed: true, Acknowledged: false }
+            && (given[ManagerFlags.DelayBlocks] ?? given[ManagerFlags.JitterBlocks]) is null)
+        {
+            Terminal.Warn(error, "without acknowledgements the governor cannot measure the link's delay, and takes it as 0. "
+                + "State it with --delay-blocks, or bound it with --jitter-blocks.");
+        }
+
         var status = new ManageStatus(codebook, manager, view.Warn);
-        var loop = new ManageLoop(manager, link, source, status, MonotonicClock.NowNs) { Idle = nowNs => view.Update(status, manager, nowNs) };
+        var loop = new ManageLoop(manager, link, source, status, MonotonicClock.NowNs)
+        {
+            Idle = nowNs => view.Update(status, manager, nowNs),
+        };
         using (var stop = new StopSignals())
         {
             loop.Run(blocks ?? rows ?? long.MaxValue, stop.Token);
+        }
+
+        if (status.Blocks == 0 && source.HasEnded)
+        {
+            view.Warn("the input ended without any gains.");
         }
 
         view.Finish(status, manager);
@@ -139,7 +158,8 @@ internal static class ManageCommand
         ChannelSettings channel = EmulatedChannelFlags.Read(given, codebook, error);
         if (channel.Trace is not null && codebook.Problem.PrimaryFades)
         {
-            throw new BadInputException("This codebook needs the primary transmitter's power, which a trace lacks. Use --csi stdin < FILE.");
+            throw new BadInputException(
+                "This codebook needs the primary transmitter's power, which a trace lacks. Use --csi stdin < FILE.");
         }
 
         rows = channel.Trace?.Rows;
@@ -152,6 +172,7 @@ internal static class ManageCommand
         return fromAnyone || IPAddress.IsLoopback(address.EndPoint!.Address)
             ? address.Listen()
             : throw new BadInputException(
-                $"Gains carry no key, so anyone who reaches {text} could raise the interference. Listen on loopback, or add --no-auth.");
+                $"Gains carry no key, so anyone who reaches {text} could raise the interference. "
+                + "Listen on loopback, or add --no-auth.");
     }
 }

@@ -3,7 +3,9 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Cli;
 
-/// <summary>The band manager as a service: a block for each row of gains, and a safe one for each that is bad or does not come.</summary>
+/// <summary>
+/// The band manager as a service: a block for each row of gains, and a safe one for each that is bad or does not come.
+/// </summary>
 /// <param name="manager">Sends the blocks.</param>
 /// <param name="link">The manager's link.</param>
 /// <param name="source">Gives the gains.</param>
@@ -23,7 +25,9 @@ internal sealed class ManageLoop(BandManager manager, ILink link, IGainSource so
     /// <summary>Is called often, between blocks, with the time.</summary>
     public Action<long>? Idle { get; init; }
 
-    /// <summary>Runs until the blocks or the gains run out, or it is cancelled. The last frame sent is always the safe vector.</summary>
+    /// <summary>
+    /// Runs until the blocks or the gains run out, or it is cancelled. The last frame sent is always the safe vector.
+    /// </summary>
     public void Run(long blocks, CancellationToken cancellation)
     {
         try
@@ -74,8 +78,8 @@ internal sealed class ManageLoop(BandManager manager, ILink link, IGainSource so
         return source.Take((int)(FirstRowWithinNs / MonotonicClock.NsPerMs));
     }
 
-    // Two things can happen, and only one can be waited for. An acknowledgement is watched for while it is likely, since reading it
-    // late counts as delay on the link.
+    // Two things can happen, and only one can be waited for. An acknowledgement is watched for while it is likely, since reading
+    // it late counts as delay on the link.
     private GainRow? AwaitRow(long dueNs, CancellationToken cancellation)
     {
         GainRow? row;
@@ -104,8 +108,9 @@ internal sealed class ManageLoop(BandManager manager, ILink link, IGainSource so
 
     private void Listen(long timeoutNs)
     {
-        for (int frames = 0; frames < MaxFramesAtOnce && link.TryReceive(frames == 0 ? timeoutNs : 0, out ReadOnlySpan<byte> frame); frames++)
+        for (int frames = 0; frames < MaxFramesAtOnce && link.TryReceive(timeoutNs, out ReadOnlySpan<byte> frame); frames++)
         {
+            timeoutNs = 0;
             if (manager.Receive(frame, clockNs(), out Ack ack))
             {
                 _awaitsAck &= ack.Sequence < manager.Sender.NextSequence - 1;

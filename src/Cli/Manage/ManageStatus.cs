@@ -49,7 +49,9 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
 
     public double InterferenceMw(int band) => _interferenceSumsMw[band] / Blocks;
 
-    /// <summary>The governor's debt on a band's limit or, after the last band, on the power limit; NaN without a governor.</summary>
+    /// <summary>
+    /// The governor's debt on a band's limit or, after the last band, on the power limit; NaN without a governor.
+    /// </summary>
     public double DebtBlocks(int limit) => manager.Governor?.Ledger.Debt(limit) ?? double.NaN;
 
     public void CountAck(long nowNs) => (Acks, _lastAckNs) = (Acks + 1, nowNs);
@@ -68,7 +70,8 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
 
         if (row?.Fault is { } fault && ++BadGains <= ReportedFaults)
         {
-            warn($"{fault}. The block gets the safe vector.{(BadGains == ReportedFaults ? " More such rows will only be counted." : "")}");
+            string more = BadGains == ReportedFaults ? " More such rows will only be counted." : "";
+            warn($"{fault}. The block gets the safe vector.{more}");
         }
 
         if (Blocks == PaceCheckBlocks && nowNs - _firstBlockNs < PaceCheckBlocks * manager.Settings.BlockNs / 2)
@@ -134,7 +137,8 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
         };
         string? warning = Node == before ? null : Node switch
         {
-            NodeState.OtherCodebook => "the node has another codebook, and stays on its safe vector. Send it this one with 'edgefeedback deploy'.",
+            NodeState.OtherCodebook =>
+                "the node has another codebook, and stays on its safe vector. Send it this one with 'edgefeedback deploy'.",
             NodeState.Superseded => "the node follows another manager, which started later.",
             NodeState.Silent => "no acknowledgements are coming. Is the node running? On a link with no return path, "
                 + "use --one-way, and state any delay with --delay-blocks.",

@@ -53,12 +53,13 @@ internal sealed class ManageView(Codebook codebook, TextWriter output, TextWrite
         var limits = new LimitRow[bands + 1];
         for (int band = 0; band < bands; band++)
         {
-            limits[band] = new LimitRow(
-                status.InterferenceMw(band), codebook.Problem.Bands[band].InterferenceLimitMw, status.DebtBlocks(band), manager.Mu[band]);
+            limits[band] = new LimitRow(status.InterferenceMw(band), codebook.Problem.Bands[band].InterferenceLimitMw,
+                status.DebtBlocks(band), manager.Mu[band]);
         }
 
         limits[bands] = new LimitRow(status.PowerMw, codebook.Problem.PowerLimitMw, status.DebtBlocks(bands), manager.Lambda);
-        return new Snapshot(status.Blocks, status.BadGains, status.MissingGains, status.Acks, status.Node, status.CapacityNats, limits);
+        return new Snapshot(status.Blocks, status.BadGains, status.MissingGains, status.Acks, status.Node, status.CapacityNats,
+            limits);
     }
 
     private void Write(Snapshot? snapshot, bool redraw)
@@ -76,15 +77,17 @@ internal sealed class ManageView(Codebook codebook, TextWriter output, TextWrite
 
         if (snapshot is not null)
         {
-            string[] lines = redraw ? [.. Screen(snapshot).Select(line => line[..Math.Min(line.Length, Terminal.Width - 1)])] : [Line(snapshot)];
+            string[] lines = redraw
+                ? [.. Screen(snapshot).Select(line => line[..Math.Min(line.Length, Terminal.Width - 1)])]
+                : [Line(snapshot)];
             _drawnLines = redraw ? lines.Length : 0;
             output.WriteLine(string.Join(output.NewLine, lines));
         }
     }
 
     private static string Line(Snapshot now) =>
-        $"blocks={now.Blocks} bad_gains={now.Bad} missing_gains={now.Missing} acknowledgements={now.Acks} node={Names.Of(now.Node)} "
-        + $"capacity_nats={Format.Fixed(now.CapacityNats, 4)} power_dbm={Dbm(now.Limits[^1].MeanMw)} "
+        $"blocks={now.Blocks} bad_gains={now.Bad} missing_gains={now.Missing} acknowledgements={now.Acks} "
+        + $"node={Names.Of(now.Node)} capacity_nats={Format.Fixed(now.CapacityNats, 4)} power_dbm={Dbm(now.Limits[^1].MeanMw)} "
         + $"interference_dbm={string.Join(',', now.Limits[..^1].Select(limit => Dbm(limit.MeanMw)))}";
 
     private static string[] Screen(Snapshot now)
@@ -94,7 +97,8 @@ internal sealed class ManageView(Codebook codebook, TextWriter output, TextWrite
         using var text = new StringWriter();
         new TextTable()
             .Add("Node", $"{Names.Of(now.Node)}, {Format.Count(now.Acks, "acknowledgement")}")
-            .Add("Blocks", $"{Format.Count(now.Blocks)}; gains bad in {Format.Count(now.Bad)}, missing in {Format.Count(now.Missing)}")
+            .Add("Blocks",
+                $"{Format.Count(now.Blocks)}; gains bad in {Format.Count(now.Bad)}, missing in {Format.Count(now.Missing)}")
             .Add("Capacity", Format.Capacity(now.CapacityNats))
             .Write(text);
         text.WriteLine();
@@ -116,5 +120,6 @@ internal sealed class ManageView(Codebook codebook, TextWriter output, TextWrite
 
     private readonly record struct LimitRow(double MeanMw, double LimitMw, double DebtBlocks, double Price);
 
-    private sealed record Snapshot(long Blocks, long Bad, long Missing, long Acks, NodeState Node, double CapacityNats, LimitRow[] Limits);
+    private sealed record Snapshot(long Blocks, long Bad, long Missing, long Acks, NodeState Node, double CapacityNats,
+        LimitRow[] Limits);
 }

@@ -43,7 +43,8 @@ internal sealed class StreamedGains : IGainSource
         Stream input = OperatingSystem.IsWindows()
             ? Console.OpenStandardInput()
             : new FileStream(new SafeFileHandle(0, ownsHandle: false), FileAccess.Read, bufferSize: 0);
-        return new StreamedGains(new StreamReader(input, Encoding.UTF8, detectEncodingFromByteOrderMarks: true), format, !input.CanSeek);
+        return new StreamedGains(new StreamReader(input, Encoding.UTF8, detectEncodingFromByteOrderMarks: true), format,
+            !input.CanSeek);
     }
 
     public GainRow? Take(int timeoutMs)
@@ -54,7 +55,7 @@ internal sealed class StreamedGains : IGainSource
             _reader.GetAwaiter().GetResult();
         }
 
-        for (int dropped = 0; row is not null && _socket is not null && dropped < QueuedRows && _rows.TryTake(out GainRow? newer); dropped++)
+        for (int left = row is null || _socket is null ? 0 : QueuedRows; left > 0 && _rows.TryTake(out GainRow? newer); left--)
         {
             (row, Overtaken) = (newer, Overtaken + 1);
         }
