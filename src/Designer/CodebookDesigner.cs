@@ -12,7 +12,10 @@ public static class CodebookDesigner
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="BadInputException">The settings cannot work together, or the device cannot meet a limit.</exception>
     public static DesignResult Design(
-        DesignProblem problem, ChannelTrace? trace = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        DesignProblem problem,
+        ChannelTrace? trace = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default)
     {
         var normal = new NormalProblem(problem, trace);
         var work = new Work(progress, cancellation);
@@ -20,12 +23,14 @@ public static class CodebookDesigner
         double share = split is null ? 1 : 0.55;
 
         Solution solution = Solve(normal, work.Part(0, share));
-        Codebook codebook = normal.ToCodebook(solution, normal.FullCsi(cancellation).CapacityNats, ConstantPower.CapacityNats(normal));
+        Codebook codebook =
+            normal.ToCodebook(solution, normal.FullCsi(cancellation).CapacityNats, ConstantPower.CapacityNats(normal));
         LimitCheck.Verify(normal, codebook, cancellation);
 
         Performance? heldOut = split is { } parts ? Validate(problem, parts.Training, parts.HeldOut, work.Part(share, 1)) : null;
         work.Report(1);
-        return new DesignResult(codebook, heldOut, heldOut is null ? 0 : split!.Value.HeldOut.Rows, DesignWarnings.Of(codebook, heldOut));
+        return new DesignResult(
+            codebook, heldOut, heldOut is null ? 0 : split!.Value.HeldOut.Rows, DesignWarnings.Of(codebook, heldOut));
     }
 
     /// <summary>
@@ -42,7 +47,8 @@ public static class CodebookDesigner
     private static Solution Solve(NormalProblem normal, Work work) => normal.Problem switch
     {
         { Method: DesignMethod.Aqpa } => AqpaDesigner.Solve(normal, work),
-        { Method: DesignMethod.Optimal, Index: IndexKind.PerBand, BitErrorRate: 0 } => OptimalDesigner.Solve(normal, work, work.Cancellation),
+        { Method: DesignMethod.Optimal, Index: IndexKind.PerBand, BitErrorRate: 0 } =>
+            OptimalDesigner.Solve(normal, work, work.Cancellation),
         _ => LloydDesigner.Solve(normal, work, work.Cancellation),
     };
 

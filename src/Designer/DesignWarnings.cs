@@ -15,7 +15,8 @@ internal static class DesignWarnings
 
     public static ImmutableArray<string> Of(Codebook codebook, Performance? heldOut)
     {
-        string?[] found = [WeakSignal(codebook.Problem), ShortTrace(codebook.Problem), HeldOutExcess(codebook.Problem, heldOut), SpareBits(codebook)];
+        DesignProblem problem = codebook.Problem;
+        string?[] found = [WeakSignal(problem), ShortTrace(problem), HeldOutExcess(problem, heldOut), SpareBits(codebook)];
         return ImmutableArray.Create(Array.FindAll(found, warning => warning is not null))!;
     }
 
@@ -28,7 +29,7 @@ internal static class DesignWarnings
         }
 
         return bestDb < WeakSnrDb
-            ? Invariant($"The limits allow a mean SNR of only {bestDb:0} dB, so the capacity is next to nothing. Is --noise-dbm right?")
+            ? Invariant($"The limits allow a mean SNR of only {bestDb:0} dB, for next to no capacity. Is --noise-dbm right?")
             : null;
     }
 
@@ -43,8 +44,8 @@ internal static class DesignWarnings
         int supported = int.Log2(problem.TraceRows / RowsPerLevel);
         string cure = supported > 0 ? Invariant($"Measure for longer, or use --bits {supported}.") : "Measure for longer.";
         return bits > supported
-            ? Invariant($"The trace is too short for --bits {bits}: it has {problem.TraceRows:N0} rows, and that many levels need ")
-                + Invariant($"about {RowsPerLevel << bits:N0}. {cure}")
+            ? Invariant($"The trace is too short for --bits {bits}, which needs about {RowsPerLevel << bits:N0} rows; ")
+                + Invariant($"it has {problem.TraceRows:N0}. {cure}")
             : null;
     }
 
@@ -54,7 +55,7 @@ internal static class DesignWarnings
         {
             return problem.TraceRows == 0
                 ? null
-                : "There are no held-out figures: the trace is too short, or too uneven, to design on a part of it. Measure for longer.";
+                : "The trace is too short or too uneven to design on a part of it, so there are no held-out figures.";
         }
 
         (double worstDb, int worst) = problem.Bands
@@ -85,7 +86,7 @@ internal static class DesignWarnings
 
             if (levelsMw.Length > 2 && 2 * distinct <= levelsMw.Length)
             {
-                return Invariant($"Band {band} has use for only {distinct} of its {levelsMw.Length} levels, so fewer --bits would do as well.");
+                return Invariant($"Band {band} has use for only {distinct} of its {levelsMw.Length} levels; fewer --bits would do.");
             }
         }
 

@@ -25,7 +25,8 @@ internal static class HeldOutRows
         {
             if ((stretch % 4 == 3) == heldOut)
             {
-                taken.AddRange(column[(int)(stretch * column.Length / Stretches)..(int)((stretch + 1) * column.Length / Stretches)]);
+                taken.AddRange(
+                    column[(int)(stretch * column.Length / Stretches)..(int)((stretch + 1) * column.Length / Stretches)]);
             }
         }
 

@@ -4,7 +4,9 @@ using static System.FormattableString;
 
 namespace EdgeFeedback.Designer;
 
-/// <summary>The last line of defence: measures a finished codebook, whatever made it, and lets none past that is over a limit.</summary>
+/// <summary>
+/// The last line of defence: measures a finished codebook, whatever made it, and lets none past that is over a limit.
+/// </summary>
 internal static class LimitCheck
 {
     private const double ExactTolerance = 1e-6;
@@ -64,7 +66,8 @@ internal static class LimitCheck
             }
 
             double unitMw = normal.Bands[band].InterferenceUnitMw;
-            demands[band] = normal.Exact[band].Expand(normal.Device.Ladder(levels), lambda, codebook.Bands[band].Mu * unitMw).Demand;
+            demands[band] =
+                normal.Exact[band].Expand(normal.Device.Ladder(levels), lambda, codebook.Bands[band].Mu * unitMw).Demand;
             interferenceMw[band] = demands[band].Interference * unitMw;
         }
 
@@ -112,10 +115,11 @@ internal static class LimitCheck
 
         if (!(measured.PowerMw <= problem.PowerLimitMw * (1 + tolerance)))
         {
-            throw Failure(Invariant($"is {Decibels.FromLinear(measured.PowerMw / problem.PowerLimitMw):G3} dB over the power limit"));
+            throw Failure(
+                Invariant($"is {Decibels.FromLinear(measured.PowerMw / problem.PowerLimitMw):G3} dB over the power limit"));
         }
     }
 
     private static InvalidOperationException Failure(string fault) =>
-        new($"The designed codebook {fault}, so it was discarded. This is a fault in the designer; try another --method or --seed.");
+        new($"The designed codebook {fault}, so it was discarded. The designer is at fault; try another --method or --seed.");
 }

@@ -27,7 +27,7 @@ internal static class ProblemRules
             hasPrimary |= band.PrimaryDbm is not null;
         }
 
-        Refuse(problem.PrimaryFades && !hasPrimary, "A faded primary transmitter needs its mean level: add --primary-dbm.");
+        Refuse(problem.PrimaryFades && !hasPrimary, "--primary-fading rayleigh needs a mean level: add --primary-dbm.");
         Refuse(trace is null && problem.TraceRows > 0, "This problem was made from a trace: give that trace with --trace.");
         if (trace is not null)
         {
@@ -88,17 +88,20 @@ internal static class ProblemRules
 
     private static BadInputException OutOfScale(int band, double usableDbm, double snrDb) => new(
         Invariant($"Band {band} may send about {usableDbm:0} dBm, for a mean SNR of {snrDb:0} dB; the designer covers ")
-        + Invariant($"{LowestSnrDb} to {HighestSnrDb} dB, above {LowestLevelDbm} dBm. Check --noise-dbm, the limits and the mean gains."));
+        + Invariant($"{LowestSnrDb} to {HighestSnrDb} dB, above {LowestLevelDbm} dBm. ")
+        + "Check --noise-dbm, the limits and the mean gains.");
 
     private static void CheckDevice(DeviceLimits device)
     {
         Refuse(device.StepDb is not null && (device.PeakDbm is null || device.RangeDb is null),
             "--step-db needs --peak-dbm and --range-db: the steps count down from the peak, over the range.");
-        Refuse(device.RangeDb is not null && device.PeakDbm is null, "--range-db needs --peak-dbm: the range counts down from the peak.");
+        Refuse(device.RangeDb is not null && device.PeakDbm is null,
+            "--range-db needs --peak-dbm: the range counts down from the peak.");
         Refuse(!device.CanMute && device.RangeDb is null, "--no-mute needs --peak-dbm and --range-db, which set the lowest power.");
         Refuse(device.StepDb > device.RangeDb, "--step-db is larger than --range-db, which leaves no step below the peak.");
         Refuse(device.StepDb < FinestStepDb, "--step-db must be at least 0.01. Leave it out for a continuous control.");
-        Refuse(device.PeakDbm - device.RangeDb < LowestLevelDbm, "--range-db reaches below -300 dBm. Give the device's real range.");
+        Refuse(device.PeakDbm - device.RangeDb < LowestLevelDbm,
+            "--range-db reaches below -300 dBm. Give the device's real range.");
     }
 
     private static void CheckMethod(DesignProblem problem, bool hasTrace)
@@ -106,7 +109,8 @@ internal static class ProblemRules
         if (problem.Method == DesignMethod.Aqpa)
         {
             const string Cure = " Use --method optimal.";
-            Refuse(problem.Index == IndexKind.Joint, "--method aqpa orders the levels of one band, so it cannot do --index joint." + Cure);
+            Refuse(problem.Index == IndexKind.Joint,
+                "--method aqpa orders the levels of one band, so it cannot do --index joint." + Cure);
             Refuse(problem.BitErrorRate > 0, "--method aqpa assumes a clean link, so it cannot take --bit-error-rate." + Cure);
             Refuse(hasTrace, "--method aqpa needs a fading model's density, so it cannot take --trace." + Cure);
             Refuse(problem.Device.RangeDb is not null,
@@ -121,11 +125,12 @@ internal static class ProblemRules
     private static void CheckTrace(DesignProblem problem, ChannelTrace trace)
     {
         Refuse(trace.Bands != problem.Bands.Length, Invariant(
-            $"The trace has columns for {trace.Bands} band(s), but --interference-dbm has {problem.Bands.Length} value(s). Give one per band."));
-        Refuse(problem.PrimaryFades, "A faded primary transmitter cannot go with --trace, which has no column for it. Use a constant level.");
+            $"The trace has {trace.Bands} band(s) and --interference-dbm {problem.Bands.Length} value(s). Give one per band."));
+        Refuse(problem.PrimaryFades, "--primary-fading rayleigh cannot go with --trace, which has no column for it. Use constant.");
         foreach (BandProblem band in problem.Bands)
         {
-            Refuse(band.G0 != Fading.Rayleigh || band.G1 != Fading.Rayleigh, "--g0 and --g1 cannot go with --trace, which replaces them.");
+            Refuse(band.G0 != Fading.Rayleigh || band.G1 != Fading.Rayleigh,
+                "--g0 and --g1 cannot go with --trace, which replaces them.");
 
             // A stored problem carries its trace's means, and may be designed again.
             Refuse(problem.TraceRows == 0 && (band.G0MeanDb != 0 || band.G1MeanDb != 0),

@@ -1,7 +1,8 @@
 namespace EdgeFeedback.Designer;
 
 /// <summary>A stretch of the caller's progress bar, with the caller's way to stop.</summary>
-internal sealed class Work(IProgress<double>? progress, CancellationToken cancellation, double from = 0, double to = 1) : IProgress<double>
+internal sealed class Work(IProgress<double>? progress, CancellationToken cancellation, double from = 0, double to = 1)
+    : IProgress<double>
 {
     public CancellationToken Cancellation => cancellation;
 
@@ -32,8 +33,11 @@ internal sealed class Work(IProgress<double>? progress, CancellationToken cancel
     }
 
     // A method of its own, so that short designs never load the parallel library.
-    private void Spread(int count, Action<int> job) =>
-        Parallel.For(0, count, new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount }, job);
+    private void Spread(int count, Action<int> job) => Parallel.For(
+        0,
+        count,
+        new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount },
+        job);
 
     private double At(double part) => Math.Min(to, from + (part * (to - from)));
 }

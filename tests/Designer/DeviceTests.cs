@@ -87,7 +87,8 @@ public class DeviceTests
     [Theory]
     [InlineData(10, "0 -5", "the interference limit of band 1 by 3.50 dB")]
     [InlineData(-8, "0 -5", "the power limit by 6.50 dB")]
-    public void A_lowest_step_that_breaks_a_limit_is_refused_with_the_missing_dB(double powerDb, string interferenceDb, string expected)
+    public void A_lowest_step_that_breaks_a_limit_is_refused_with_the_missing_dB(
+        double powerDb, string interferenceDb, string expected)
     {
         DesignProblem problem = Of(powerDb, interferenceDb, 3) with { Device = Steps(30, 0.5, 31.5, canMute: false) };
 

@@ -23,7 +23,8 @@ public class FacadeTests
         AssertRefused(Plain with { Device = new() { PeakDbm = 10, CanMute = false } }, null, "--no-mute", "--range-db");
         AssertRefused(Plain with { Device = new() { PeakDbm = 10, StepDb = 5, RangeDb = 3 } }, null, "--step-db", "--range-db");
         AssertRefused(Plain with { PrimaryFades = true }, null, "--primary-dbm");
-        AssertRefused(Plain.WithBands(band => band with { PrimaryDbm = 0 }) with { PrimaryFades = true }, Trace, "primary", "--trace");
+        AssertRefused(
+            Plain.WithBands(band => band with { PrimaryDbm = 0 }) with { PrimaryFades = true }, Trace, "primary", "--trace");
         AssertRefused(Plain with { TraceRows = 3 }, null, "--trace");
         AssertRefused(Of(10, "0 0", 2), Trace, "1 band", "--interference-dbm");
         AssertRefused(Of(10, "0", 2, g1: "rician:3"), Trace, "--g1", "--trace");
@@ -87,10 +88,12 @@ public class FacadeTests
     [InlineData(0.5, 0, true)]
     public void A_codebook_over_its_limit_is_caught_whatever_it_claims(double muFactor, double bitErrorRate, bool onTrace)
     {
-        ChannelTrace trace = onTrace ? new ChannelTrace([[.. Enumerable.Range(1, 99).Select(row => row / 50.0)]], [[.. Enumerable.Repeat(1.0, 99)]]) : null;
+        double[] ramp = [.. Enumerable.Range(1, 99).Select(row => row / 50.0)];
+        ChannelTrace trace = onTrace ? new ChannelTrace([ramp], [[.. ramp.Reverse()]]) : null;
         Codebook sound = Plain.Designed(trace);
         var normal = new NormalProblem(Plain with { BitErrorRate = bitErrorRate }, trace);
-        var faulty = new Codebook(normal.Problem, [sound.Bands[0] with { Mu = sound.Bands[0].Mu * muFactor }], sound.Lambda, sound.Predicted, 1, 0);
+        var faulty = new Codebook(
+            normal.Problem, [sound.Bands[0] with { Mu = sound.Bands[0].Mu * muFactor }], sound.Lambda, sound.Predicted, 1, 0);
 
         Assert.Contains("over the interference limit of band 0", Verdict(normal, faulty));
     }
@@ -104,7 +107,8 @@ public class FacadeTests
     }
 
     private static string Verdict(NormalProblem normal, Codebook codebook) =>
-        Assert.Throws<InvalidOperationException>(() => LimitCheck.Verify(normal, codebook, TestContext.Current.CancellationToken)).Message;
+        Assert.Throws<InvalidOperationException>(() =>
+            LimitCheck.Verify(normal, codebook, TestContext.Current.CancellationToken)).Message;
 
     private static void AssertRefused(DesignProblem problem, ChannelTrace trace, params string[] words)
     {

@@ -45,7 +45,9 @@ internal static class Oracle
         return grown / (high - low - (low * grown));
     }
 
-    /// <summary>The rate, power and interference of band 0 in each of many blocks, drawn here and chosen by the real selector.</summary>
+    /// <summary>
+    /// The rate, power and interference of band 0 in each of many blocks, drawn here and chosen by the real selector.
+    /// </summary>
     public static (double[] Rate, double[] PowerMw, double[] InterferenceMw) Draw(Codebook codebook, int blocks)
     {
         BandProblem given = Assert.Single(codebook.Problem.Bands);
@@ -96,11 +98,13 @@ internal static class Oracle
         double k = fading.Shape;
         return fading.Kind switch
         {
-            FadingKind.Rician => (Math.Pow(Normal.Sample(random, Math.Sqrt(2 * k), 1), 2) + Math.Pow(Normal.Sample(random, 0, 1), 2)) / (2 * (k + 1)),
+            FadingKind.Rician => (Squared(Math.Sqrt(2 * k)) + Squared(0)) / (2 * (k + 1)),
             FadingKind.Nakagami => Gamma.Sample(random, k, k),
             FadingKind.LogNormal => LogNormal.Sample(random, -Sigma(fading) * Sigma(fading) / 2, Sigma(fading)),
             _ => Exponential.Sample(random, 1),
         };
+
+        double Squared(double mean) => Math.Pow(Normal.Sample(random, mean, 1), 2);
     }
 
     public static double Density(Fading fading, double x) => fading.Kind switch
@@ -113,7 +117,8 @@ internal static class Oracle
 
     public static double Survival(Fading fading, double x) => fading.Kind switch
     {
-        FadingKind.Rician => RicianMixture(fading.Shape, x, (shape, rate) => SpecialFunctions.GammaUpperRegularized(shape, rate * x)),
+        FadingKind.Rician =>
+            RicianMixture(fading.Shape, x, (shape, rate) => SpecialFunctions.GammaUpperRegularized(shape, rate * x)),
         FadingKind.Nakagami => SpecialFunctions.GammaUpperRegularized(fading.Shape, fading.Shape * x),
         FadingKind.LogNormal => SpecialFunctions.Erfc(((Math.Log(x) / Sigma(fading)) + (Sigma(fading) / 2)) / Math.Sqrt(2)) / 2,
         _ => Math.Exp(-x),

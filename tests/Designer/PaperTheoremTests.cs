@@ -64,7 +64,8 @@ public class PaperTheoremTests
             double[] g1 = [.. g0.Select(gain => Oracle.Boundary(low, high, lambda + (mu * gain)))];
             double[] rises = [.. g1.Zip(g1.Skip(1), (left, right) => right - left)];
 
-            Assert.All(g0, (gain, at) => Assert.Equal((upper - 1, upper), (Index(gain, g1[at] * 0.999999), Index(gain, g1[at] * 1.000001))));
+            Assert.All(g0, (gain, at) =>
+                Assert.Equal((upper - 1, upper), (Index(gain, g1[at] * 0.999999), Index(gain, g1[at] * 1.000001))));
             Assert.True(rises[0] > 0);
             Assert.Equal(rises.Order(), rises);
             if (low > 0)
@@ -121,5 +122,6 @@ public class PaperTheoremTests
         Assert.Equal(1, Oracle.Boundary(0, levels[^1][1], 0.12) / 0.12, 0.01);
     }
 
-    private static FullCsi FullCsiOf(DesignProblem problem) => new NormalProblem(problem).FullCsi(TestContext.Current.CancellationToken);
+    private static FullCsi FullCsiOf(DesignProblem problem) =>
+        new NormalProblem(problem).FullCsi(TestContext.Current.CancellationToken);
 }

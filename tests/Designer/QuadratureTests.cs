@@ -66,10 +66,12 @@ public class QuadratureTests
     [InlineData(30, "20", "lognormal:8", "rician:100", null)]
     [InlineData(10, "0", "nakagami:4", "rician:4", 5.0)]
     [InlineData(20, "15", "rayleigh", "lognormal:0.5", 20.0)]
-    public void Predictions_match_random_draws_through_the_selector(double powerDb, string interferenceDb, string g0, string g1, double? fadedPrimaryDb)
+    public void Predictions_match_random_draws_through_the_selector(
+        double powerDb, string interferenceDb, string g0, string g1, double? fadedPrimaryDb)
     {
         const int Blocks = 400_000;
-        DesignProblem problem = Of(powerDb, interferenceDb, 3, g0, g1).WithBands(band => band with { G0MeanDb = -2, G1MeanDb = 4, NoiseDbm = 1 });
+        DesignProblem problem =
+            Of(powerDb, interferenceDb, 3, g0, g1).WithBands(band => band with { G0MeanDb = -2, G1MeanDb = 4, NoiseDbm = 1 });
         Codebook codebook = WithFadedPrimary(problem, fadedPrimaryDb).Designed();
         (double[] rate, double[] powerMw, double[] interferenceMw) = Oracle.Draw(codebook, Blocks);
 

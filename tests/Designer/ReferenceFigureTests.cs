@@ -6,7 +6,7 @@ namespace EdgeFeedback.Designer.Tests;
 /// <summary>Figures from the paper, and from a quadrature written apart from this project.</summary>
 public class ReferenceFigureTests
 {
-    private const double ReferenceNats = 1e-5;
+    private const double ReferenceNats = 1e-6;
 
     [Theory]
     [InlineData("rayleigh", "rayleigh", 10, "-5", 1, 0.553076, 0.702428)]
@@ -57,7 +57,8 @@ public class ReferenceFigureTests
     {
         Codebook codebook = Of(10, "-5", 2).Designed();
 
-        Assert.All(codebook.Bands[0].LevelsMw.Zip([0, 1.1178, 5.4305, 34.392]), pair => Assert.Equal(pair.Second, pair.First, 2e-4 * pair.Second));
+        Assert.All(codebook.Bands[0].LevelsMw.Zip([0, 1.1178, 5.4305, 34.392]), pair =>
+            Assert.Equal(pair.Second, pair.First, 2e-4 * pair.Second));
         Assert.Equal(0, codebook.Lambda);
         Assert.Equal(0.92833, codebook.Bands[0].Mu, 2e-5);
     }
@@ -101,7 +102,8 @@ public class ReferenceFigureTests
         // With noise at -100 dBm and gains of -90 dB, powers move by -10 dB and interference by -100 dB.
         DesignProblem paper = Of(10, FourBands, 3) with { Method = method };
         DesignProblem real = (paper with { PowerDbm = 0 })
-            .WithBands(band => band with { InterferenceDbm = band.InterferenceDbm - 100, NoiseDbm = -100, G0MeanDb = -90, G1MeanDb = -90 });
+            .WithBands(band =>
+                band with { InterferenceDbm = band.InterferenceDbm - 100, NoiseDbm = -100, G0MeanDb = -90, G1MeanDb = -90 });
         (Codebook expected, Codebook actual) = (paper.Designed(), real.Designed());
 
         Assert.Equal(expected.Predicted.CapacityNats, actual.Predicted.CapacityNats, 1e-6);
@@ -116,7 +118,8 @@ public class ReferenceFigureTests
     {
         int[] bits = [2, 3, 3, 4];
         DesignProblem even = Of(10, FourBands, 2);
-        Codebook codebook = (even with { Bands = [.. even.Bands.Zip(bits, (band, width) => band with { Bits = width })] }).Designed();
+        Codebook codebook =
+            (even with { Bands = [.. even.Bands.Zip(bits, (band, width) => band with { Bits = width })] }).Designed();
 
         Assert.Equal([4, 8, 8, 16], codebook.Bands.Select(band => band.LevelsMw.Distinct().Count()));
         Assert.InRange(codebook.Predicted.CapacityNats, 0.955510 + 0.02, 1.006804);
@@ -127,7 +130,8 @@ public class ReferenceFigureTests
     {
         double withPrimary = Of(10, "0", 3).WithBands(band => band with { PrimaryDbm = 0 }).Capacity();
 
-        Assert.Equal(Of(10, "0", 3).WithBands(band => band with { NoiseDbm = Decibels.FromLinear(2) }).Capacity(), withPrimary, 1e-6);
+        Assert.Equal(
+            Of(10, "0", 3).WithBands(band => band with { NoiseDbm = Decibels.FromLinear(2) }).Capacity(), withPrimary, 1e-6);
     }
 
     [Fact]

@@ -89,7 +89,8 @@ internal static class ConstantPower
                 double cost = raised - levels[band];
                 if (cost > 0 && cost <= spare && raised <= caps[band])
                 {
-                    double yield = (normal.Coarse[band].Constant(raised).Rate - normal.Coarse[band].Constant(levels[band]).Rate) / cost;
+                    double yield =
+                        (normal.Coarse[band].Constant(raised).Rate - normal.Coarse[band].Constant(levels[band]).Rate) / cost;
                     (best, bestLevel, bestYield) = yield > bestYield ? (band, raised, yield) : (best, bestLevel, bestYield);
                 }
             }

@@ -122,7 +122,8 @@ internal sealed class PairQuadrature
                 // Give back what adding 1 rounded away, which is all there is at a low snr.
                 Vector<double> rise = new Vector<double>(lowSlopes[at..]) * gap;
                 Vector<double> gain = new Vector<double>(rates[at..]) + ((rise - (one + rise - one)) / (one + rise));
-                Vector<double> bound = Vector.MaxNative(((gain * perGap) - new Vector<double>(lambda)) * perMu, new Vector<double>(_lowestG0));
+                Vector<double> bound =
+                    Vector.MaxNative(((gain * perGap) - new Vector<double>(lambda)) * perMu, new Vector<double>(_lowestG0));
                 gain.CopyTo(rates[at..]);
                 bound.CopyTo(edgeG0s[at..]);
                 bound.CopyTo(logEdgeG0s[at..]);

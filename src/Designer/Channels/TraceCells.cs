@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace EdgeFeedback.Designer;
 
-/// <summary>A band's measured rows, with those that are alike merged into weighted cells. Each keeps its snr and g0 together.</summary>
+/// <summary>
+/// A band's measured rows, with those that are alike merged into weighted cells. Each keeps its snr and g0 together.
+/// </summary>
 internal sealed class TraceCells(double[] snr, double[] g0, double[] weights)
 {
     private const int MantissaBits = 52;
@@ -38,7 +40,9 @@ internal sealed class TraceCells(double[] snr, double[] g0, double[] weights)
         return cells;
     }
 
-    /// <summary>Merges cells that agree in exponent and leading bits. A merged cell lies at their mean, so g0 keeps its mean.</summary>
+    /// <summary>
+    /// Merges cells that agree in exponent and leading bits. A merged cell lies at their mean, so g0 keeps its mean.
+    /// </summary>
     private TraceCells? Merge(int keptBits, int maxCells)
     {
         int shift = MantissaBits - keptBits;
@@ -46,7 +50,8 @@ internal sealed class TraceCells(double[] snr, double[] g0, double[] weights)
         var merged = new List<(double Snr, double G0, double Weight)>();
         for (int row = 0; row < snr.Length; row++)
         {
-            (long, long) key = (BitConverter.DoubleToInt64Bits(snr[row]) >> shift, BitConverter.DoubleToInt64Bits(g0[row]) >> shift);
+            (long, long) key =
+                (BitConverter.DoubleToInt64Bits(snr[row]) >> shift, BitConverter.DoubleToInt64Bits(g0[row]) >> shift);
             ref int place = ref CollectionsMarshal.GetValueRefOrAddDefault(places, key, out bool known);
             if (known)
             {

@@ -21,7 +21,8 @@ internal sealed class TraceChannel(TraceCells cells) : BandChannel
     public override LevelTerms Expand(double[] levels, double lambda, double mu)
     {
         var terms = new LevelTerms(levels.Length);
-        double[] gradient = terms.Gradient, curvature = terms.Curvature, chance = terms.PowerByLevel, g0 = terms.InterferenceByLevel;
+        double[] gradient = terms.Gradient, curvature = terms.Curvature;
+        double[] chance = terms.PowerByLevel, g0 = terms.InterferenceByLevel;
         Span<int> lows = stackalloc int[Block];
         Span<double> logs = stackalloc double[2 * Block];
         int top = levels.Length - 1;

@@ -80,8 +80,8 @@ internal sealed class NormalProblem
         }
 
         var predicted = new Performance(solution.CapacityNats, solution.Power * UnitMw, ImmutableArray.Create(interferenceMw));
-        return new Codebook(
-            Problem, ImmutableArray.Create(bands), solution.Lambda / UnitMw, predicted, fullCsiCapacityNats, constantPowerCapacityNats);
+        return new Codebook(Problem, ImmutableArray.Create(bands), solution.Lambda / UnitMw, predicted,
+            fullCsiCapacityNats, constantPowerCapacityNats);
     }
 
     private static DesignProblem WithMeansOf(ChannelTrace trace, DesignProblem problem) => problem with
@@ -126,7 +126,7 @@ internal sealed class NormalProblem
     {
         foreach (KnownShape known in shapes)
         {
-            if (known.Fading.Kind == fading.Kind && known.Fading.Shape == fading.Shape && known.InterferenceToNoise == interferenceToNoise)
+            if (known.Fading == fading && known.InterferenceToNoise == interferenceToNoise)
             {
                 return known.Shape;
             }

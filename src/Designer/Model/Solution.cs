@@ -7,4 +7,5 @@ namespace EdgeFeedback.Designer;
 /// <param name="CapacityNats">The rate, averaged over bands.</param>
 /// <param name="Power">The power, averaged over bands.</param>
 /// <param name="Interference">Each band's interference.</param>
-internal sealed record Solution(double[][] Levels, double Lambda, double[] Mu, double CapacityNats, double Power, double[] Interference);
+internal sealed record Solution(
+    double[][] Levels, double Lambda, double[] Mu, double CapacityNats, double Power, double[] Interference);

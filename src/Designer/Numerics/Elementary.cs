@@ -35,7 +35,8 @@ internal static class Elementary
             Vector<double> z2 = z * z;
             Vector<double> z4 = z2 * z2;
             Vector<double> low = Line(z2, 2.0 / 3, 2) + (z4 * Line(z2, 2.0 / 7, 2.0 / 5));
-            Vector<double> high = Line(z2, 2.0 / 11, 2.0 / 9) + (z4 * (Line(z2, 2.0 / 15, 2.0 / 13) + (z4 * Line(z2, 2.0 / 19, 2.0 / 17))));
+            Vector<double> high =
+                Line(z2, 2.0 / 11, 2.0 / 9) + (z4 * (Line(z2, 2.0 / 15, 2.0 / 13) + (z4 * Line(z2, 2.0 / 19, 2.0 / 17))));
             ((Vector.ConvertToDouble(k) * Ln2) + (z * (low + (z4 * z4 * high)))).CopyTo(values[at..]);
         }
     }

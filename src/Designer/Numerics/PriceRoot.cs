@@ -49,7 +49,8 @@ internal static class PriceRoot
                 over = price;
             }
 
-            if ((load <= 1 && load >= 1 - tolerance) || under <= scale / Reach || over >= scale * Reach || under <= over * (1 + width))
+            bool outOfReach = under <= scale / Reach || over >= scale * Reach;
+            if ((load <= 1 && load >= 1 - tolerance) || under <= over * (1 + width) || outOfReach)
             {
                 break;
             }
@@ -81,7 +82,8 @@ internal static class PriceRoot
             else
             {
                 // Without a bracket, a search that stalls must speed up until it has one.
-                double least = Math.Exp(stalls < 2 ? 0 : Math.Min(stride, Math.Max(width, Math.Abs(excess)) * Math.Pow(3, stalls - 1)));
+                double least =
+                    Math.Exp(stalls < 2 ? 0 : Math.Min(stride, Math.Max(width, Math.Abs(excess)) * Math.Pow(3, stalls - 1)));
                 price = load > 1 ? Math.Max(next, price * least) : Math.Min(next, price / least);
                 stride = Math.Min(2 * stride, 16);
             }

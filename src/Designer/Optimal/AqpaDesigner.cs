@@ -15,7 +15,8 @@ internal sealed class AqpaDesigner
     private readonly int _count;
     private NewtonStep? _last;
 
-    private AqpaDesigner(ModelChannel channel, DeviceLevels device, int count) => (_channel, _device, _count) = (channel, device, count);
+    private AqpaDesigner(ModelChannel channel, DeviceLevels device, int count) =>
+        (_channel, _device, _count) = (channel, device, count);
 
     public static Solution Solve(NormalProblem normal, Work work)
     {
@@ -57,7 +58,9 @@ internal sealed class AqpaDesigner
         }
     }
 
-    /// <summary>Adds levels until one is above its region's centroid, or at the peak. Returns how many fitted, as a real number.</summary>
+    /// <summary>
+    /// Adds levels until one is above its region's centroid, or at the peak. Returns how many fitted, as a real number.
+    /// </summary>
     private double Recurse(List<double> levels, double first, double lambda, double mu)
     {
         var next = new Neighbour(first, _channel.Pairs.Sums(0, first, lambda, mu));
@@ -87,7 +90,9 @@ internal sealed class AqpaDesigner
         return 2 * _count;
     }
 
-    /// <summary>The level that takes over just so much of the channel that <paramref name="level"/> is the centroid of the rest.</summary>
+    /// <summary>
+    /// The level that takes over just so much of the channel that <paramref name="level"/> is the centroid of the rest.
+    /// </summary>
     private Neighbour Above(double level, double lastGap, double pull, double lambda, double mu)
     {
         return PriceRoot.Find(Probe, lastGap, lastGap, EmptyRegion / 100, 1e-9) ?? new Neighbour(2 * level, default);

@@ -9,7 +9,8 @@ internal static class LevelFit
     private const double TieBreakingMu = 2e-3;
 
     /// <summary>Fits on the true channel, from the given prices. The levels may be in any order, and come back ascending.</summary>
-    public static Solution Refit(NormalProblem normal, double[][] levels, double lambda, double[] mu, CancellationToken cancellation) =>
+    public static Solution Refit(
+        NormalProblem normal, double[][] levels, double lambda, double[] mu, CancellationToken cancellation) =>
         Finish(normal, levels, lambda, mu, new Work(null, cancellation)).ToSolution(Array.ConvertAll(levels, band => band.Length));
 
     /// <summary>The last fit of a design.</summary>
@@ -19,7 +20,8 @@ internal static class LevelFit
         return normal.Exact.IsSmooth || normal.Device.Steps is not null ? fitted : TakeUpSlack(normal, fitted);
     }
 
-    public static Allocation Fit(NormalProblem normal, ChannelSet channels, double[][] levels, double lambda, double[] mu, Work work)
+    public static Allocation Fit(
+        NormalProblem normal, ChannelSet channels, double[][] levels, double lambda, double[] mu, Work work)
     {
         double[][] stored = Feasible(normal, levels);
         Allocation fitted = Search(0);
@@ -34,7 +36,8 @@ internal static class LevelFit
 
         Allocation Search(double leastMuPerLambda) => new PriceSearch(
             normal,
-            (band, atLambda, atMu) => channels[band].Expand(stored[band], atLambda, Math.Max(atMu, leastMuPerLambda * atLambda)).Demand,
+            (band, atLambda, atMu) =>
+                channels[band].Expand(stored[band], atLambda, Math.Max(atMu, leastMuPerLambda * atLambda)).Demand,
             tolerance: channels.IsSmooth ? 1e-7 : 1e-4,
             width: channels.IsSmooth ? 1e-13 : 1e-5)
         {

@@ -61,7 +61,9 @@ internal sealed class LevelPath
         return levels;
     }
 
-    /// <summary>Adds one more level to the best path ending at each candidate in a range, and returns where each came from.</summary>
+    /// <summary>
+    /// Adds one more level to the best path ending at each candidate in a range, and returns where each came from.
+    /// </summary>
     private int[] Extend(int first, int last)
     {
         (_before, _beforeFirst) = (_best, _first);

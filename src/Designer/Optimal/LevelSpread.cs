@@ -9,7 +9,10 @@ internal static class LevelSpread
     private const int LadderRungs = 20;
     private const int FirstProbes = 24;
 
-    /// <summary>At most <paramref name="count"/> strictly ascending levels, from the device's lowest to below <paramref name="highest"/>.</summary>
+    /// <summary>
+    /// At most <paramref name="count"/> strictly ascending levels, from the device's lowest to below <paramref
+    /// name="highest"/>.
+    /// </summary>
     public static double[] Of(BandChannel channel, DeviceLevels device, double highest, int count, double lambda, double mu)
     {
         double lowestRung = Math.Max(device.Floor, 1e-3 * Math.Min(highest, 1 / (lambda + mu)));
@@ -95,7 +98,8 @@ internal static class LevelSpread
                 cell++;
             }
 
-            levels[level] = edges[cell] + ((edges[cell + 1] - edges[cell]) * (wanted - below[cell]) / (below[cell + 1] - below[cell]));
+            levels[level] =
+                edges[cell] + ((edges[cell + 1] - edges[cell]) * (wanted - below[cell]) / (below[cell + 1] - below[cell]));
         }
 
         return levels;

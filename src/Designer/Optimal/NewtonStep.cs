@@ -18,7 +18,8 @@ internal sealed class NewtonStep
 
     /// <param name="terms">The derivatives.</param>
     /// <param name="device">The bounds on the levels.</param>
-    /// <param name="damping">Extra curvature, as a multiple of each level's own. It is raised until the model has a maximum.</param>
+    /// <param name="damping">Extra curvature, as a multiple of each level's own. It is raised until the model has a
+    /// maximum.</param>
     /// <param name="holdLowest">Whether the lowest level must stay where it is.</param>
     public NewtonStep(LevelTerms terms, DeviceLevels device, double damping, bool holdLowest = false)
     {
@@ -140,7 +141,8 @@ internal sealed class NewtonStep
             bool held = unused || lastTry || (holdLowest && level == 0) || _levels[level] < _device.Floor
                 || (_levels[level] == _device.Floor && gradient <= 0) || (_levels[level] == _device.Peak && gradient >= 0);
             double carried = level == 0 ? 0 : _terms.Coupling[level - 1] * (_terms.Coupling[level - 1] / _pivots[level - 1]);
-            _pivots[level] = held ? double.PositiveInfinity : ((1 + Damping) * _terms.Curvature[level]) - _terms.Edge[level] - carried;
+            _pivots[level] =
+                held ? double.PositiveInfinity : ((1 + Damping) * _terms.Curvature[level]) - _terms.Edge[level] - carried;
             if (!(_pivots[level] > 0))
             {
                 return false;

@@ -34,7 +34,9 @@ internal sealed class OptimalBand(BandChannel channel, DeviceLevels device, int 
         return _last is null ? Demand.Unbounded(mu) : DemandOf(_last);
     }
 
-    /// <summary>Searches afresh at the prices of <paramref name="found"/>, and moves to what it finds if that is a higher hill.</summary>
+    /// <summary>
+    /// Searches afresh at the prices of <paramref name="found"/>, and moves to what it finds if that is a higher hill.
+    /// </summary>
     public bool Improves(Demand found)
     {
         if (!(SearchesGrid || _last?.LowestIsRare == true) || Search(found.Lambda, found.Mu) is not { } fresh

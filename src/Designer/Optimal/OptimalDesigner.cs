@@ -11,7 +11,8 @@ internal static class OptimalDesigner
         Solve(normal, normal.LevelCounts, progress, cancellation);
 
     /// <summary>Designs for any number of levels in each band, whatever the problem's bits.</summary>
-    public static Solution Solve(NormalProblem normal, int[] levelCounts, IProgress<double>? progress, CancellationToken cancellation)
+    public static Solution Solve(
+        NormalProblem normal, int[] levelCounts, IProgress<double>? progress, CancellationToken cancellation)
     {
         var work = new Work(progress, cancellation);
         bool stepped = normal.Device.Steps is not null;
@@ -24,10 +25,13 @@ internal static class OptimalDesigner
         return LevelFit.Finish(normal, found.Levels, found.Lambda, found.Mu, work.Part(0.7, 1)).ToSolution(levelCounts);
     }
 
-    /// <summary>The best ascending levels at given prices, in the paper's model: Rayleigh fading with unit means and unit noise.</summary>
+    /// <summary>
+    /// The best ascending levels at given prices, in the paper's model: Rayleigh fading with unit means and unit noise.
+    /// </summary>
     public static double[] LevelsAt(int bits, double lambda, double mu)
     {
-        var normal = new NormalProblem(new DesignProblem { PowerDbm = 0, Bands = [new BandProblem { InterferenceDbm = 0, Bits = bits }] });
+        var normal = new NormalProblem(
+            new DesignProblem { PowerDbm = 0, Bands = [new BandProblem { InterferenceDbm = 0, Bits = bits }] });
         return new OptimalBand(normal.Exact[0], normal.Device, 1 << bits).At(lambda, mu).Levels;
     }
 

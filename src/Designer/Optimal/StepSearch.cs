@@ -48,7 +48,8 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
         return best;
     }
 
-    private Allocation Fit(double[][] levels, Allocation from) => LevelFit.Fit(normal, normal.Coarse, levels, from.Lambda, from.Mu, _silent);
+    private Allocation Fit(double[][] levels, Allocation from) =>
+        LevelFit.Fit(normal, normal.Coarse, levels, from.Lambda, from.Mu, _silent);
 
     private double[][] BestSteps(Allocation prices, double[][] near)
     {
@@ -72,7 +73,9 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
         return positions;
     }
 
-    /// <summary>The best steps at the set's own prices, for all bands at once; then changes to one band, most promising first.</summary>
+    /// <summary>
+    /// The best steps at the set's own prices, for all bands at once; then changes to one band, most promising first.
+    /// </summary>
     private IEnumerable<double[][]> Rivals(Allocation set)
     {
         double[][] favoured = BestSteps(set, set.Levels);
@@ -101,7 +104,9 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
         }
     }
 
-    /// <summary>Sets between a band's levels and the favoured ones, with a level dropped, or with a short run moved by one step.</summary>
+    /// <summary>
+    /// Sets between a band's levels and the favoured ones, with a level dropped, or with a short run moved by one step.
+    /// </summary>
     private IEnumerable<(double Gain, int Band, double[] Levels)> Changes(int band, Demand now, double[] favoured)
     {
         const int LongestRun = 8;
@@ -123,15 +128,18 @@ internal sealed class StepSearch(NormalProblem normal, int[] counts, Work work)
         }
 
         double value = Value(current);
-        foreach (int[] set in sets.Where(set => IsOnDevice(set) && !set.SequenceEqual(current)).DistinctBy(set => string.Join(',', set)))
+        sets.RemoveAll(set => !IsOnDevice(set) || set.SequenceEqual(current));
+        foreach (int[] set in sets.DistinctBy(set => string.Join(',', set)))
         {
             yield return (Value(set) - value, band, Array.ConvertAll(set, step => _steps[step]));
         }
 
         double Value(int[] set) => set.Select((step, pick) => Term(pick == 0 ? -1 : set[pick - 1], step)).Sum();
 
-        double Term(int low, int high) => known.TryGetValue((low, high), out double gain) ? gain : known[(low, high)] = gains(low, high);
+        double Term(int low, int high) =>
+            known.TryGetValue((low, high), out double gain) ? gain : known[(low, high)] = gains(low, high);
     }
 
-    private bool IsOnDevice(int[] set) => set.Length > 0 && set[0] >= 0 && set[^1] < _steps.Length && set.Zip(set.Skip(1)).All(pair => pair.First < pair.Second);
+    private bool IsOnDevice(int[] set) =>
+        set.Length > 0 && set[0] >= 0 && set[^1] < _steps.Length && set.Zip(set.Skip(1)).All(pair => pair.First < pair.Second);
 }

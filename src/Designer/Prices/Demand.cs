@@ -22,5 +22,6 @@ internal sealed record Demand(double[] Levels, double Lambda, double Mu, double 
     public double Value => Rate - (Lambda * Power) - (Mu * Interference);
 
     /// <summary>The demand when power costs nothing and has no ceiling.</summary>
-    public static Demand Unbounded(double mu) => new([], 0, mu, double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
+    public static Demand Unbounded(double mu) =>
+        new([], 0, mu, double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
 }

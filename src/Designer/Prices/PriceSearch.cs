@@ -36,7 +36,8 @@ internal sealed class PriceSearch(NormalProblem normal, Func<int, double, double
         {
             var demands = new Demand[mu.Length];
             work.ForEach(mu.Length, Parallel, band =>
-                demands[band] = SolveBand(band, price, last is null ? mu[band] : Follow(last.Bands[band], price), work.Cancellation));
+                demands[band] =
+                    SolveBand(band, price, last is null ? mu[band] : Follow(last.Bands[band], price), work.Cancellation));
             last = new Allocation(price, demands);
             load = last.Power / (normal.PowerLimit * Rounding);
             slope = 0;
