@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace EdgeFeedback.Protocol;
 
@@ -7,40 +9,45 @@ internal static class Crc16
 {
     public const ushort Initial = 0xFFFF;
 
-    private static readonly Table Remainders = MakeTable();
+    // Row r holds the remainder of each byte followed by r zero bytes, so four bytes can be looked up side by side.
+    private static readonly ushort[] Remainders = MakeTable();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ushort Append(ushort crc, ReadOnlySpan<byte> bytes)
     {
+        ref ushort table = ref MemoryMarshal.GetArrayDataReference(Remainders);
         uint state = crc;
+        for (; bytes.Length >= 4; bytes = bytes[4..])
+        {
+            uint four = BinaryPrimitives.ReadUInt32BigEndian(bytes) ^ (state << 16);
+            state = At(ref table, 3, four >> 24) ^ At(ref table, 2, four >> 16) ^ At(ref table, 1, four >> 8) ^ At(ref table, 0, four);
+        }
+
         foreach (byte next in bytes)
         {
-            state = (state << 8) ^ Remainders[(byte)((state >> 8) ^ next)];
+            state = (state << 8) ^ At(ref table, 0, (state >> 8) ^ next);
         }
 
         return (ushort)state;
     }
 
-    private static Table MakeTable()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint At(ref ushort table, nuint row, uint lowByte) => Unsafe.Add(ref table, (256 * row) + (byte)lowByte);
+
+    private static ushort[] MakeTable()
     {
-        Table table = default;
-        for (int value = 0; value < 256; value++)
+        ushort[] table = new ushort[4 * 256];
+        for (int entry = 0; entry < table.Length; entry++)
         {
-            int remainder = value << 8;
+            int remainder = entry < 256 ? entry << 8 : table[entry - 256];
             for (int bit = 0; bit < 8; bit++)
             {
                 remainder = (remainder << 1) ^ ((remainder & 0x8000) != 0 ? 0x1021 : 0);
             }
 
-            table[value] = (ushort)remainder;
+            table[entry] = (ushort)remainder;
         }
 
         return table;
-    }
-
-    [InlineArray(256)]
-    private struct Table
-    {
-        private ushort _first;
     }
 }

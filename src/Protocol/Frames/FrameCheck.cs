@@ -121,6 +121,7 @@ internal sealed class FrameCheck(LinkKey? key) : IDisposable
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void EnterEpoch(long epoch)
     {
         _epoch = epoch;
@@ -128,6 +129,7 @@ internal sealed class FrameCheck(LinkKey? key) : IDisposable
         _contextCrc = Crc16.Append(Crc16.Initial, _context);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool HasTag(IncrementalHash hmac, ReadOnlySpan<byte> context, ReadOnlySpan<byte> frame, int tagBytes) =>
         CryptographicOperations.FixedTimeEquals(Tag(hmac, context, frame[..^tagBytes], tagBytes), frame[^tagBytes..]);
 

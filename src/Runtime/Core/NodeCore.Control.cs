@@ -53,7 +53,7 @@ public sealed partial class NodeCore
                 JoinRun(nowNs);
             }
 
-            verdict = _runMatches ? verdict : Verdict.OtherCodebook;
+            verdict = RunMatches ? verdict : Verdict.OtherCodebook;
         }
         else if (verdict == Verdict.Superseded)
         {
@@ -68,8 +68,8 @@ public sealed partial class NodeCore
         Announcement run = _follower.Run;
         DropPending();
         _acks.Join(run.NextSequence);
-        _runMatches = run.CodebookId == _table?.Id;
-        if (!_runMatches)
+        MatchRun();
+        if (!RunMatches)
         {
             ApplySafe(VectorCause.Mismatch, nowNs);
             _settings.Log?.Invoke(
@@ -84,11 +84,15 @@ public sealed partial class NodeCore
         }
     }
 
+    private void MatchRun() => _indexFrameBytes = _follower.HasRun && _follower.Run.CodebookId == _table?.Id
+        ? IndexFrame.SequenceBytes + _table.PackedBytes + _check.BoundBytes
+        : -1;
+
     private NodeStatus Status(ulong request, long nowNs)
     {
         LinkState state = _expiresNs != Never ? LinkState.Live
             : !_follower.HasRun ? LinkState.Waiting
-            : _runMatches ? LinkState.Silent
+            : RunMatches ? LinkState.Silent
             : LinkState.Mismatch;
         long uptimeMs = (nowNs - _startedNs) / MonotonicClock.NsPerMs;
         return new NodeStatus(request, state, CodebookId, uptimeMs, HoldUs, Counters, _table?.PowerMw);
@@ -105,7 +109,7 @@ public sealed partial class NodeCore
         // An index still waiting was meant for the old codebook.
         DropPending();
         _table = table;
-        _runMatches = _follower.HasRun && _follower.Run.CodebookId == table.Id;
+        MatchRun();
         ApplySafe(VectorCause.Deployed, nowNs);
     }
 }

@@ -22,16 +22,17 @@ public sealed partial class NodeCore : IDisposable
     private readonly DeployReceiver _deploys;
     private readonly bool _isRaw;
 
-    // The newest index not yet applied. A length of 0 asks for the safe vector.
-    private readonly byte[] _packed = new byte[ILink.MaxFrameBytes];
-    private int _packedLength;
+    // The newest frame, and whether it has yet to be applied.
+    private HeldIndices _held = new();
     private long _sequence = -1;
     private long _arrivalNs;
     private bool _isPending;
 
     private PowerTable? _table;
     private NodeCounters _counters;
-    private bool _runMatches;
+
+    // The length of the run's index frames; negative unless the node follows a run with its own codebook.
+    private int _indexFrameBytes = -1;
     private bool _wantsAcks;
     private long _holdNs;
     private long _expiresNs = Never;
@@ -76,6 +77,8 @@ public sealed partial class NodeCore : IDisposable
 
     internal IPowerOutput Output => _output;
 
+    private bool RunMatches => _indexFrameBytes >= 0;
+
     /// <summary>Applies the safe vector.</summary>
     public void Start(long nowNs)
     {
@@ -86,23 +89,16 @@ public sealed partial class NodeCore : IDisposable
     /// <summary>Takes in one frame. An index waits for <see cref="Tick"/>, so that of a backlog only the newest is applied.</summary>
     /// <param name="frame">The frame, without any serial delimiting.</param>
     /// <param name="arrivalNs">When it arrived, or the earliest that it may have. Its life counts from then.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Receive(ReadOnlySpan<byte> frame, long arrivalNs)
     {
-        if (_isRaw)
-        {
-            ReceiveRaw(frame, arrivalNs);
-        }
-        else if (frame.Length < IndexFrame.SequenceBytes + _check.BoundBytes || frame.Length > ILink.MaxFrameBytes)
-        {
-            _counters.Damaged++;
-        }
-        else if (frame[0] < (byte)FrameType.Ack)
+        if (frame.Length == _indexFrameBytes && frame[0] < (byte)FrameType.Ack)
         {
             ReceiveIndex(frame, arrivalNs);
         }
         else
         {
-            ReceiveControl(frame, arrivalNs);
+            ReceiveOther(frame, arrivalNs);
         }
     }
 
@@ -130,37 +126,44 @@ public sealed partial class NodeCore : IDisposable
     /// <returns>Whether a frame was applied, and its sender wants to hear of it.</returns>
     internal bool ApplyNewest(long nowNs)
     {
-        if (!_isPending)
+        if (!LookUpNewest(nowNs))
         {
             return false;
         }
 
-        _isPending = false;
-        if (nowNs - _arrivalNs >= _holdNs)
-        {
-            _counters.Stale++;
-            return false;
-        }
-
-        if (_packedLength == 0)
+        if (_held.IsEmpty)
         {
             ApplySafe(VectorCause.Requested, nowNs, _sequence);
         }
         else
         {
-            PowerTable table = _table!;
-            table.Lookup(_packed);
             _expiresNs = _arrivalNs + _holdNs;
-            _output.Apply(new PowerVector(table.PowerMw, VectorCause.Index, _sequence, nowNs));
+            _output.Apply(new PowerVector(_table!.PowerMw, VectorCause.Index, _sequence, nowNs));
         }
 
         _counters.Applied++;
         return _wantsAcks;
     }
 
+    /// <summary>The first half of <see cref="ApplyNewest"/>, apart so that it can be timed.</summary>
+    /// <returns>Whether a frame was waiting and is still alive.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal bool LookUpNewest(long nowNs)
+    {
+        if (!_isPending || nowNs - _arrivalNs >= _holdNs)
+        {
+            DropPending();
+            return false;
+        }
+
+        _isPending = false;
+        _held.LookUpIn(_table!);
+        return true;
+    }
+
     internal void Acknowledge(long applyNs)
     {
-        ReadOnlySpan<byte> ack = _acks.Write(_sequence, _packed.AsSpan(0, _packedLength), applyNs);
+        ReadOnlySpan<byte> ack = _acks.Write(_sequence, _held.AsBytes(), applyNs);
         _ = _peers?.SendToPinned(ack) ?? _link?.Send(ack);
     }
 
@@ -181,31 +184,45 @@ public sealed partial class NodeCore : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ReceiveIndex(ReadOnlySpan<byte> frame, long arrivalNs)
     {
-        ReadOnlySpan<byte> packed = frame[IndexFrame.SequenceBytes..^_check.BoundBytes];
-        if (!_runMatches)
+        if (_follower.TryAdvance(frame, arrivalNs, out long sequence))
         {
-            // Checking moves the run on, so that a frame refused now is not good later, after a deployment.
-            _ = _follower.HasRun && _follower.Check(frame, arrivalNs, out _) == Freshness.New;
-            _counters.Refused++;
-        }
-        else if (packed.Length != _table!.PackedBytes && !packed.IsEmpty)
-        {
-            CountFailedCheck();
+            Hold(frame[IndexFrame.SequenceBytes..^_check.BoundBytes], sequence, arrivalNs);
         }
         else
         {
-            switch (_follower.Check(frame, arrivalNs, out long sequence))
-            {
-                case Freshness.New:
-                    Hold(packed, sequence, arrivalNs);
-                    break;
-                case Freshness.Old:
-                    _counters.Stale++;
-                    break;
-                default:
-                    CountFailedCheck();
-                    break;
-            }
+            CountRefusedIndex(frame);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void ReceiveOther(ReadOnlySpan<byte> frame, long arrivalNs)
+    {
+        int packedBytes = frame.Length - IndexFrame.SequenceBytes - _check.BoundBytes;
+        if (_isRaw)
+        {
+            ReceiveRaw(frame, arrivalNs);
+        }
+        else if (packedBytes < 0 || frame.Length > ILink.MaxFrameBytes)
+        {
+            _counters.Damaged++;
+        }
+        else if (frame[0] >= (byte)FrameType.Ack)
+        {
+            ReceiveControl(frame, arrivalNs);
+        }
+        else if (!RunMatches)
+        {
+            // Moving the run on keeps a frame refused now from being good later, after a deployment.
+            _ = _follower.HasRun && _follower.TryAdvance(frame, arrivalNs, out _);
+            _counters.Refused++;
+        }
+        else if (packedBytes == 0)
+        {
+            ReceiveIndex(frame, arrivalNs);
+        }
+        else
+        {
+            CountFailedCheck();
         }
     }
 
@@ -228,18 +245,35 @@ public sealed partial class NodeCore : IDisposable
     private void Hold(ReadOnlySpan<byte> packed, long sequence, long arrivalNs)
     {
         DropPending();
-        packed.CopyTo(_packed);
-        (_packedLength, _sequence, _arrivalNs, _isPending) = (packed.Length, sequence, arrivalNs, true);
+        _held.Set(packed);
+        (_sequence, _arrivalNs, _isPending) = (sequence, arrivalNs, true);
         if (_wantsAcks)
         {
             _peers?.PinSender();
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void DropPending()
     {
-        _counters.Stale += _isPending ? 1 : 0;
-        _isPending = false;
+        if (_isPending)
+        {
+            _counters.Stale++;
+            _isPending = false;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void CountRefusedIndex(ReadOnlySpan<byte> frame)
+    {
+        if (_follower.IsOld(frame))
+        {
+            _counters.Stale++;
+        }
+        else
+        {
+            CountFailedCheck();
+        }
     }
 
     // Under a key, damage and forgery look the same.

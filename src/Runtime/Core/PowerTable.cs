@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Runtime;
@@ -21,7 +23,7 @@ internal sealed class PowerTable
         {
             ReadOnlySpan<float> levels = codebook.Bands[band].LevelsMw.AsSpan();
             levels.CopyTo(_levelsMw.AsSpan(first));
-            _fields[band] = new Field(bit, levels.Length - 1, first);
+            _fields[band] = new Field(bit, (uint)levels.Length - 1, (uint)first);
             first += levels.Length;
 
             // The bands of a joint codebook all read the same bits.
@@ -38,22 +40,35 @@ internal sealed class PowerTable
     /// <summary>The vector last looked up.</summary>
     public float[] PowerMw { get; }
 
-    /// <param name="packed">The packed indices, followed by at least three bytes of any value.</param>
+    /// <summary>Looks up indices that fit in one word.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Lookup(ulong packed)
+    {
+        // No bounds checks: there is a power for each field, and whatever the bits, a mask keeps them within the band's levels.
+        ref float levelsMw = ref MemoryMarshal.GetArrayDataReference(_levelsMw);
+        ref float powerMw = ref MemoryMarshal.GetArrayDataReference(PowerMw);
+        foreach (ref readonly Field field in _fields.AsSpan())
+        {
+            powerMw = Unsafe.Add(ref levelsMw, field.Level((uint)(packed >> field.Bit)));
+            powerMw = ref Unsafe.Add(ref powerMw, 1);
+        }
+    }
+
+    /// <param name="packed">The packed indices, followed by at least three bytes of any value.</param>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Lookup(ReadOnlySpan<byte> packed)
     {
-        Field[] fields = _fields;
-        float[] levelsMw = _levelsMw;
-        float[] powerMw = PowerMw;
-        for (int band = 0; band < fields.Length; band++)
+        for (int band = 0; band < _fields.Length; band++)
         {
-            Field field = fields[band];
-            int window = System.Buffers.Binary.BinaryPrimitives.ReadInt32LittleEndian(packed[(field.Bit >> 3)..]);
-            powerMw[band] = levelsMw[field.FirstLevel + ((window >> (field.Bit & 7)) & field.Mask)];
+            Field field = _fields[band];
+            PowerMw[band] = _levelsMw[field.Level(BinaryPrimitives.ReadUInt32LittleEndian(packed[(field.Bit >> 3)..]) >> (field.Bit & 7))];
         }
     }
 
     public void SetSafe() => Codebook.SafeMw.CopyTo(PowerMw);
 
-    private readonly record struct Field(int Bit, int Mask, int FirstLevel);
+    private readonly record struct Field(int Bit, uint Mask, uint FirstLevel)
+    {
+        public uint Level(uint bits) => FirstLevel + (bits & Mask);
+    }
 }

@@ -1,14 +1,8 @@
+using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Runtime;
-
-internal enum Freshness
-{
-    New,
-    Old,
-    Invalid,
-}
 
 /// <summary>Decides which manager's run the node follows, and which of that run's frames are new.</summary>
 internal sealed class RunFollower(FrameCheck check)
@@ -62,26 +56,29 @@ internal sealed class RunFollower(FrameCheck check)
         return Verdict.Accepted;
     }
 
-    /// <summary>Checks an index frame of at least two bytes and a check, and finds its whole sequence number.</summary>
+    /// <summary>Moves past an index frame, of at least two bytes and a check, if it is a new frame of the run.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Freshness Check(ReadOnlySpan<byte> frame, long nowNs, out long sequence)
+    public bool TryAdvance(ReadOnlySpan<byte> frame, long nowNs, out long sequence)
     {
-        // The check covers the bits that are not sent, so it tells a frame far ahead from one just behind.
-        long skipped = (((frame[0] << 8) | frame[1]) - _nextSequence) & FrameCheck.SequenceMask;
-        sequence = _nextSequence + skipped;
+        sequence = NextWithBitsOf(frame);
         if (!check.IsBound(frame, sequence))
         {
-            return IsOld(frame, sequence - FrameCheck.SequenceMask - 1) ? Freshness.Old : Freshness.Invalid;
+            return false;
         }
 
-        Lost += skipped;
+        Lost += sequence - _nextSequence;
         _nextSequence = sequence + 1;
         _heardNs = nowNs;
-        return Freshness.New;
+        return true;
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool IsOld(ReadOnlySpan<byte> frame, long sequence) => sequence >= 0 && check.IsBound(frame, sequence);
+    /// <summary>Whether it is an intact frame that the run has passed. The check covers the bits that are not sent, and so can tell.</summary>
+    public bool IsOld(ReadOnlySpan<byte> frame) =>
+        NextWithBitsOf(frame) - FrameCheck.SequenceMask - 1 is >= 0 and var sequence && check.IsBound(frame, sequence);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long NextWithBitsOf(ReadOnlySpan<byte> frame) =>
+        _nextSequence + ((BinaryPrimitives.ReadUInt16BigEndian(frame) - _nextSequence) & FrameCheck.SequenceMask);
 
     private bool TryAdopt(in Announcement heard, long nowNs)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Runtime;
@@ -16,6 +17,7 @@ internal sealed class DecodeTimer : IDisposable
     private readonly byte[] _batch;
     private readonly int[] _indices;
     private long _sequence;
+    private long _decoded;
 
     public DecodeTimer(Codebook codebook, LinkKey? key)
     {
@@ -102,14 +104,14 @@ internal sealed class DecodeTimer : IDisposable
             }
         }
 
-        RequireAllApplied();
+        RequireAllDecoded();
         return elapsedNs;
     }
 
     /// <summary>Makes the next batch of frames, with random indices.</summary>
     public void Prepare()
     {
-        RequireAllApplied();
+        RequireAllDecoded();
         ReadOnlySpan<int> widths = _codebook.IndexBits.AsSpan();
         for (int frame = 0; frame < BatchFrames; frame++)
         {
@@ -122,6 +124,7 @@ internal sealed class DecodeTimer : IDisposable
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void DecodeBatch()
     {
         for (int frame = 0; frame < BatchFrames; frame++)
@@ -136,18 +139,20 @@ internal sealed class DecodeTimer : IDisposable
         _check.Dispose();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Decode(int frame)
     {
-        _core.Receive(_batch.AsSpan(frame * _frameBytes, _frameBytes), arrivalNs: 0);
-        _core.ApplyNewest(nowNs: 0);
+        NodeCore core = _core;
+        core.Receive(_batch.AsSpan(frame * _frameBytes, _frameBytes), arrivalNs: 0);
+        _decoded += core.LookUpNewest(nowNs: 0) ? 1 : 0;
     }
 
-    // Refusing a frame is quicker than applying it, and would flatter the figure.
-    private void RequireAllApplied()
+    // Refusing a frame is quicker than decoding it, and would flatter the figure.
+    private void RequireAllDecoded()
     {
-        if (_core.Counters.Applied != _sequence)
+        if (_decoded != _sequence)
         {
-            throw new InvalidOperationException("The node did not apply every frame, so the timing means nothing.");
+            throw new InvalidOperationException("The node did not decode every frame, so the timing means nothing.");
         }
     }
 
