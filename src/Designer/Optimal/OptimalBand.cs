@@ -68,7 +68,9 @@ internal sealed class OptimalBand(BandChannel channel, DeviceLevels device, int 
 
         if (SearchesGrid)
         {
-            double[] grid = LevelSpread.Join(LevelSpread.Of(channel, device, highest, (2 * count) + 12, lambda, mu), [highest]);
+            // A trace's rows make many small hills, which only a finer grid tells apart.
+            int size = (2 * count) + (channel.IsSmooth ? 12 : 80);
+            double[] grid = LevelSpread.Join(LevelSpread.Of(channel, device, highest, size, lambda, mu), [highest]);
             return Climb(LevelPath.Best(channel, grid, count, lambda, mu), lambda, mu);
         }
 
