@@ -18,8 +18,7 @@ interrupt() {
         fail "$1 did not interrupt the deployment"
     fi
     [[ $1 != *ENOSPC* ]] || grep -q 'could not store' "$work/deploy.log" || fail "$1: $(cat "$work/deploy.log")"
-    kill -KILL "$node" 2> /dev/null || true
-    wait "$node" 2> /dev/null || true
+    end KILL "$node"
 
     start_node "${command[@]}" > /dev/null
     grep -q "with codebook $(identity "$work/$2.efcb")" "$work/node.log" || fail "$1: $(cat "$work/node.log")"

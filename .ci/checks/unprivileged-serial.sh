@@ -16,8 +16,7 @@ command=(prlimit --rtprio=0 --memlock=0 "${as_user[@]}" "$work/bin/edgefeedback-
     --state "$work/state" --output "csv:$work/vectors.csv" --priority 50 --lock-memory)
 start_node "${command[@]}"
 drive "$work/lab.efcb" "serial:$work/ttyB"
-kill -KILL "$node"
-wait "$node" 2> /dev/null || true
+end KILL "$node"
 
 start_node "${command[@]}"
 drive "$work/lab.efcb" "serial:$work/ttyB"

@@ -11,7 +11,7 @@ internal delegate void VectorObserver(in PowerVector vector, ReadOnlySpan<float>
 /// </summary>
 internal sealed class LocalNode : IPowerOutput, IDisposable
 {
-    private readonly Stack<IDisposable> _owned = new();
+    private readonly Owner _parts = new();
     private readonly ChipRig? _rig;
     private readonly float[] _emittedMw;
 
@@ -20,7 +20,7 @@ internal sealed class LocalNode : IPowerOutput, IDisposable
         try
         {
             _emittedMw = new float[settings.Codebook.Bands.Length];
-            _rig = settings.Chip is null ? null : Own(new ChipRig(settings.Chip, settings.Codebook));
+            _rig = settings.Chip is null ? null : _parts.Own(new ChipRig(settings.Chip, settings.Codebook));
             (ManagerEnd, NodeEnd) = Connect(settings);
             if (!settings.RealTime && settings.Link != LinkKind.Memory)
             {
@@ -29,7 +29,7 @@ internal sealed class LocalNode : IPowerOutput, IDisposable
 
             var node =
                 new NodeSettings { Framing = settings.Manager.Framing, HoldNs = settings.HoldNs, Key = settings.Manager.Key };
-            Core = Own(new NodeCore(settings.Codebook, this, settings.Manager.Acknowledged ? NodeEnd : null, node));
+            Core = _parts.Own(new NodeCore(settings.Codebook, this, settings.Manager.Acknowledged ? NodeEnd : null, node));
         }
         catch
         {
@@ -56,13 +56,7 @@ internal sealed class LocalNode : IPowerOutput, IDisposable
         Observer?.Invoke(vector, _rig is null ? vector.PowerMw : _emittedMw);
     }
 
-    public void Dispose()
-    {
-        while (_owned.TryPop(out IDisposable? owned))
-        {
-            owned.Dispose();
-        }
-    }
+    public void Dispose() => _parts.Dispose();
 
     private (ILink Manager, ILink Node) Connect(LoopbackSettings settings)
     {
@@ -70,21 +64,14 @@ internal sealed class LocalNode : IPowerOutput, IDisposable
         switch (settings.Link)
         {
             case LinkKind.Udp:
-                var node = (UdpLink)Own(LinkAddress.Parse("udp://127.0.0.1:0").Listen(framing));
-                return (Own(LinkAddress.Parse($"udp://{node.LocalEndPoint}").Connect(framing)), node);
+                var node = (UdpLink)_parts.Own(LinkAddress.Parse("udp://127.0.0.1:0").Listen(framing));
+                return (_parts.Own(LinkAddress.Parse($"udp://{node.LocalEndPoint}").Connect(framing)), node);
             case LinkKind.Serial:
-                Cable = Own(new VirtualSerialCable(framing));
+                Cable = _parts.Own(new VirtualSerialCable(framing));
                 Cable.Address.CheckFits(settings.Codebook, framing);
-                return (Cable.FarEnd, Own(Cable.Address.Listen(framing)));
+                return (Cable.FarEnd, _parts.Own(Cable.Address.Listen(framing)));
             default:
                 return MemoryLink.Pair();
         }
-    }
-
-    private T Own<T>(T resource)
-        where T : IDisposable
-    {
-        _owned.Push(resource);
-        return resource;
     }
 }

@@ -16,6 +16,7 @@ internal static class Program
             "edgefeedback demo",
             "edgefeedback design --help");
         root.Add(new VersionOption());
+        root.Add(DemoCommand.Create());
 
         // Design and look.
         root.Add(DesignCommand.Create());
@@ -26,7 +27,6 @@ internal static class Program
         root.Add(ReproduceCommand.Create());
 
         // Test without radios.
-        root.Add(DemoCommand.Create());
         root.Add(LoopbackCommand.Create());
 
         // Run on hardware.

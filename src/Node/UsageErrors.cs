@@ -13,13 +13,15 @@ internal static class UsageErrors
         Command command = parsed.CommandResult.Command;
         string help = $"See '{PathOf(parsed.CommandResult)} --help'.";
 
-        // The parser takes an unknown flag for a file name or a value, and then blames something else or nothing.
-        foreach (Token token in parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash))
+        // The parser takes a flag for a file name or a value, and then blames something else or nothing.
+        Token[] tokens = parsed.Action is ExampleHelp ? [] : [.. parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)];
+        int at = Array.FindIndex(tokens, token => token is { Type: TokenType.Argument, Value: ['-', '-', ..] or ['-', >= 'A'] });
+        if (at >= 0)
         {
-            if (token is { Type: TokenType.Argument, Value: ['-', '-', ..] or ['-', >= 'A'] } && parsed.Action is not ExampleHelp)
-            {
-                return $"Unknown flag '{token.Value}'.{Suggest(token.Value.Split('=')[0], command.Options.Select(option => option.Name))} {help}";
-            }
+            string flag = tokens[at].Value.Split('=')[0];
+            return at > 0 && command.Options.Any(option => option.Name == flag || option.Aliases.Contains(flag))
+                ? $"{tokens[at - 1].Value} needs a value before {flag}. {help}"
+                : $"Unknown flag '{flag}'.{Suggest(flag, command.Options.Select(option => option.Name))} {help}";
         }
 
         if (parsed.Action is not ParseErrorAction)
@@ -34,7 +36,9 @@ internal static class UsageErrors
                 : $"Unexpected argument '{word}'. {help}";
         }
 
-        return $"{parsed.Errors[0].Message} {help}";
+        return parsed.Errors[0].SymbolResult is ArgumentResult { Tokens.Count: 0, Parent: CommandResult } missing
+            ? $"Name the {missing.Argument.Name}. {help}"
+            : $"{parsed.Errors[0].Message} {help}";
     }
 
     /// <summary>" Did you mean 'x'?" for the nearest known word, or nothing when none is near.</summary>

@@ -27,15 +27,22 @@ start_node() {
     [ -n "$link" ] || fail "$(cat "$work/node.log")"
 }
 
+# end SIGNAL PID
+end() {
+    kill "-$1" "$2" 2> /dev/null || true
+    wait "$2" 2> /dev/null || true
+}
+
 stop_node() {
     kill "$node"
     wait "$node" || fail "the node ended with status $?: $(cat "$work/node.log")"
 }
 
-# start_cable: a null-modem pair at $work/ttyA and $work/ttyB, open to every user.
+# start_cable: a null-modem pair at $work/ttyA and $work/ttyB, open to every user. Sets $cable to its process id.
 start_cable() {
     socat "pty,rawer,mode=666,link=$work/ttyA" "pty,rawer,mode=666,link=$work/ttyB" &
-    started+=("$!")
+    cable=$!
+    started+=("$cable")
     until_true test -e "$work/ttyA" -a -e "$work/ttyB"
 }
 

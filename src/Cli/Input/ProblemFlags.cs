@@ -30,11 +30,11 @@ internal static class ProblemFlags
     private const string FileArgument = "problem";
 
     private static readonly Setting PrimaryModel = new("--primary-fading", "constant|rayleigh",
-        "How --primary-dbm varies. Default: constant.");
+        "How --primary-dbm varies. [default: constant]");
 
-    private static readonly Setting Index = new("--index", "per-band|joint", "An index for each band (default), or one for all.");
-    private static readonly Setting Method = new("--method", "optimal|gla|aqpa", "The algorithm. Default: optimal.");
-    private static readonly Setting Seed = new("--seed", "N", "Seed of training samples and random starts. Default: 1.");
+    private static readonly Setting Index = new("--index", "per-band|joint", "An index for each band, or one for all. [default: per-band]");
+    private static readonly Setting Method = new("--method", "optimal|gla|aqpa", "The algorithm. [default: optimal]");
+    private static readonly Setting Seed = new("--seed", "N", "Seed of training samples and random starts. [default: 1]");
     private static readonly Setting Samples = new("--samples", "N", "Training samples, for methods that draw them.");
     private static readonly Setting PeakDbm = new("--peak-dbm", "DBM", "The transmitter's highest power in a band.");
     private static readonly Setting StepDb = new("--step-db", "DB", "Its step, counted down from the peak.");

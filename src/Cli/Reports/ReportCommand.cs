@@ -16,8 +16,8 @@ internal static class ReportCommand
             "report", "Draw a codebook's levels and regions on one HTML page that works offline.",
             "edgefeedback report lab.efcb -o lab.html");
         Argument<string> file = Options.Codebook();
-        Option<string?> page = OutputFile.Option("The page to write. Default: the codebook's name, ending in .html.");
-        Option<string?> bands = Options.Text("--bands", "N,..", "The bands whose regions are drawn, from 0. Default: up to four.");
+        Option<string?> page = OutputFile.Option("The page to write. [default: the codebook's name, ending in .html]");
+        Option<string?> bands = Options.Text("--bands", "N,..", "The bands whose regions are drawn, from 0. [default: up to four]");
         command.Add(file);
         command.Add(page);
         command.Add(bands);

@@ -22,7 +22,7 @@ internal static class ReproduceCommand
         var folder = new Option<string?>("--output", "-o")
         {
             HelpName = "FOLDER",
-            Description = $"Where index.html, the SVG figures and their CSV data go. Default: {UsualFolder}.",
+            Description = $"Where index.html, the SVG figures and their CSV data go. [default: {UsualFolder}]",
         };
         Option<bool> asJson = Options.Json();
         command.Add(folder);

@@ -19,16 +19,16 @@ internal sealed record SweepPlan(SweepAxis Axis, DesignProblem[][] Curves, doubl
 {
     private const int MaxValues = 200;
 
-    private static readonly Setting Over = new("--over", "bits|power|bit-error-rate", "What to vary. Default: bits.");
+    private static readonly Setting Over = new("--over", "bits|power|bit-error-rate", "What to vary. [default: bits]");
 
     private static readonly Setting Values = new("--values", "X,..",
-        "Its values: a list, FROM:TO or FROM:TO:STEP. Default: bits up to the target, -10:20:2.5 dBm, or rates from 0 to 0.1.");
+        "Its values: a list, FROM:TO or FROM:TO:STEP. [default: bits up to the target, -10:20:2.5 dBm, or rates from 0 to 0.1]");
 
     private static readonly Setting CompareBits = new("--compare-bits", "N,..",
-        "A curve for each of these widths, in place of --bits. Default without --bits: 1,2,3.");
+        "A curve for each of these widths, in place of --bits. [default without --bits: 1,2,3]");
 
     private static readonly Setting Target = new("--target-percent", "P",
-        "The share of full CSI for which a sweep over bits finds the fewest. Default: 99.");
+        "The share of full CSI for which a sweep over bits finds the fewest. [default: 99]");
 
     public static Setting[] Flags { get; } = [Over, Values, CompareBits, Target];
 
