@@ -60,7 +60,12 @@ internal sealed class Cells(Rule rule)
     public void Add(Cells other)
     {
         Score += other.Score;
-        foreach ((double[] sum, double[] part) in new[] { (Share, other.Share), (G0, other.G0), (Slope, other.Slope), (Bend, other.Bend) })
+        Sum(Share, other.Share);
+        Sum(G0, other.G0);
+        Sum(Slope, other.Slope);
+        Sum(Bend, other.Bend);
+
+        static void Sum(double[] sum, double[] part)
         {
             for (int at = 0; at < sum.Length; at++)
             {

@@ -114,7 +114,7 @@ internal sealed class Centroids
 
         public double Most { get; private set; }
 
-        /// <summary>Lets the level move as far from <paramref name="level"/> as it can without a jump. An empty region's stays.</summary>
+        /// <summary>Frees the level as far as it can go without a jump. That of an empty region stays put.</summary>
         public void Hold(Centroids band, double level)
         {
             bool muted = level == 0 && band._device.Floor > 0;

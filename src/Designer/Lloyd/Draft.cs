@@ -27,6 +27,9 @@ internal sealed record Draft(double[][] Levels, double Lambda, double[] Mu)
     /// <summary>Puts the levels of each group's part back together, under this draft's prices.</summary>
     public Draft WithParts(IEnumerable<Draft> parts) => this with { Levels = [.. parts.SelectMany(part => part.Levels)] };
 
+    public Draft WithEachLevel(Converter<double, double> change) =>
+        this with { Levels = Array.ConvertAll(Levels, levels => Array.ConvertAll(levels, change)) };
+
     /// <summary>Gives index j, in every band, the level that <paramref name="sources"/>[j] has now.</summary>
     public Draft Reindexed(int[] sources) =>
         this with { Levels = Array.ConvertAll(Levels, levels => Array.ConvertAll(sources, source => levels[source])) };

@@ -5,7 +5,7 @@ namespace EdgeFeedback.Designer;
 /// prices through the centroids of the training run: with many bands on one index, or a very noisy link, a price alone has
 /// little hold on a band's interference. That leaves one unknown per limit, so the fit cannot learn its own samples.
 /// </summary>
-internal sealed class FinalFit(NormalProblem normal, IndexGroup[] groups, Centroids[] bands, Draft trained, Action<double> report)
+internal sealed class FinalFit(NormalProblem normal, IndexGroup[] groups, Centroids[] bands, Draft trained, Work work)
 {
     private const int MostRises = 80;
 
@@ -31,7 +31,7 @@ internal sealed class FinalFit(NormalProblem normal, IndexGroup[] groups, Centro
 
             best = reading.Holds ? Better(best, reading.Solution) : best;
             Move(reading.Loads, margins, riseOnly: false);
-            report((step + 1.0) / steps);
+            work.Report((step + 1.0) / steps);
         }
 
         return Better(best, Secure(meter, tolerance));
@@ -72,7 +72,8 @@ internal sealed class FinalFit(NormalProblem normal, IndexGroup[] groups, Centro
 
     private void Move(Loads loads, double[] margins, bool riseOnly)
     {
-        var aimed = new Loads(loads.Power / (1 - margins[^1]), [.. loads.Interference.Select((load, band) => load / (1 - margins[band]))]);
+        var aimed = new Loads(
+            loads.Power / (1 - margins[^1]), [.. loads.Interference.Select((load, band) => load / (1 - margins[band]))]);
         Draft next = _prices.Step(_draft, bands, aimed, riseOnly);
         for (int band = 0; band < bands.Length; band++)
         {
@@ -89,7 +90,7 @@ internal sealed class FinalFit(NormalProblem normal, IndexGroup[] groups, Centro
     /// <summary>The draft as a codebook holds it: in float32, and with the least power at index 0.</summary>
     private Draft Publish(Draft draft)
     {
-        Draft stored = draft with { Levels = Array.ConvertAll(draft.Levels, levels => Array.ConvertAll(levels, normal.Device.Store)) };
+        Draft stored = draft.WithEachLevel(normal.Device.Store);
         return stored.WithParts(groups.Select(group =>
         {
             Draft part = stored.Of(group);

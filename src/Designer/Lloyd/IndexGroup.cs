@@ -35,7 +35,7 @@ internal sealed class IndexGroup
         ? [new IndexGroup(normal, 0..normal.Bands.Length)]
         : [.. Enumerable.Range(0, normal.Bands.Length).Select(band => new IndexGroup(normal, band..(band + 1)))];
 
-    /// <summary>Whether a band has to stay mute with <paramref name="count"/> indices, because the device cannot go low enough.</summary>
+    /// <summary>Whether a band stays mute with this many indices, because the device cannot go low enough.</summary>
     public bool MustMute(int band, int count)
     {
         // The lowest power is too much even at the one index that takes an error in every bit to reach.

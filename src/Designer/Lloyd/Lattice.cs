@@ -14,7 +14,7 @@ internal sealed class Lattice
     // A small weight makes even cover of each pair of axes count for most, which is what regions with sharp edges need.
     private const double PairsFirst = 3;
 
-    /// <summary>Chooses z one axis at a time, each the candidate that adds least to the worst-case error for smooth functions.</summary>
+    /// <summary>Chooses z one axis at a time, each the candidate that adds least to the worst-case error.</summary>
     public Lattice(int count, int axes, CancellationToken cancellation)
     {
         Count = count;
@@ -28,7 +28,8 @@ internal sealed class Lattice
             double least = double.PositiveInfinity;
             for (int candidate = 0; candidate < (axis == 0 ? 1 : CandidatesPerAxis); candidate++)
             {
-                int stride = Enumerable.Range(random.Next(count), count).First(each => Euclid.GreatestCommonDivisor(each, count) == 1) % count;
+                int stride = Enumerable.Range(random.Next(count), count)
+                    .First(each => Euclid.GreatestCommonDivisor(each, count) == 1) % count;
                 double error = Error(products, stride, keep: false);
                 (least, Strides[axis]) = error < least ? (error, stride) : (least, Strides[axis]);
             }
@@ -41,7 +42,7 @@ internal sealed class Lattice
 
     public int[] Strides { get; }
 
-    /// <summary>Each axis multiplies a point's term by 1 + weight·(x² − x + 1/6). The terms are symmetric, so half of them do.</summary>
+    /// <summary>Each axis multiplies a point's term by 1 + weight·(x² − x + 1/6). By symmetry, half the points do.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Error(double[] products, int stride, bool keep)
     {

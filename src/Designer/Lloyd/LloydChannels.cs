@@ -35,16 +35,19 @@ internal sealed class LloydChannels(NormalProblem normal, IndexGroup[] groups, C
         int columns = groups.DistinctBy(Shapes).Sum(group => group.Bands.Length);
         if (normal.Problem.Samples is { } samples && (samples < FewestSamples || samples > MostPairs / columns))
         {
-            throw new BadInputException(Invariant($"--samples must be from {FewestSamples} to {MostPairs / columns} here, not {samples}."));
+            throw new BadInputException(
+                Invariant($"--samples must be from {FewestSamples} to {MostPairs / columns} here, not {samples}."));
         }
 
         return Sampled(normal.Problem.Samples ?? Math.Min(byChoice, PairsByChoice / columns), stream: 0);
     }
 
     /// <summary>A rough channel, for trying many codebooks of <paramref name="count"/> indices.</summary>
-    public IPartitionable[] Scouting(int count) => TrainsByQuadrature
-        ? Integrated(1e-4)
-        : Sampled(Math.Min(Math.Max(4096, (groups[0].Bands.Length == 1 ? 256 : 2048) * count), PairsByChoice / 4 / normal.Bands.Length), 1);
+    public IPartitionable[] Scouting(int count)
+    {
+        int rows = Math.Max(4096, (groups[0].Bands.Length == 1 ? 256 : 2048) * count);
+        return TrainsByQuadrature ? Integrated(1e-4) : Sampled(Math.Min(rows, PairsByChoice / 4 / normal.Bands.Length), stream: 1);
+    }
 
     /// <summary>The true channel of a trace, or of a single band's index on a fading model.</summary>
     public IPartitionable[] Truth() => normal.Trace is null ? Integrated(1e-8) : Sampled(normal.Trace.Rows, stream: 0);
@@ -58,7 +61,8 @@ internal sealed class LloydChannels(NormalProblem normal, IndexGroup[] groups, C
         return Pieces.Map(FreshSets, set => Over(groups[0], sampler.Draw(SeedOf(2 + set))), cancellation);
     }
 
-    private IPartitionable[] Integrated(double tolerance) => [.. groups.Select(group => new IntegratedChannel(group, tolerance, cancellation))];
+    private IPartitionable[] Integrated(double tolerance) =>
+        [.. groups.Select(group => new IntegratedChannel(group, tolerance, cancellation))];
 
     private IPartitionable[] Sampled(int count, int stream)
     {

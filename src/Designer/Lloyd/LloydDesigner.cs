@@ -14,12 +14,12 @@ internal sealed class LloydDesigner
     private readonly IndexGroup[] _groups;
     private readonly LloydChannels _channels;
     private readonly Trainer _trainer;
-    private readonly IProgress<double>? _progress;
+    private readonly Work _work;
     private readonly CancellationToken _cancellation;
 
     private LloydDesigner(NormalProblem normal, IProgress<double>? progress, CancellationToken cancellation)
     {
-        (_normal, _progress, _cancellation) = (normal, progress, cancellation);
+        (_normal, _work, _cancellation) = (normal, new Work(progress, cancellation), cancellation);
         _groups = IndexGroup.Of(normal);
         _channels = new LloydChannels(normal, _groups, cancellation);
         _trainer = new Trainer(normal, _groups, _channels.Training(), cancellation);
@@ -55,16 +55,15 @@ internal sealed class LloydDesigner
         {
             // A mute band's price has fallen to nothing, which would be no start for the level that it now gets.
             double[] mu = [.. draft.Mu.Select((price, band) => Splitting.IsMute(draft.Levels[band]) ? constant.Mu[band] : price)];
-            Draft[] parts = [.. _groups.Select(group => bit > group.Bits ? draft.Of(group) : Splitting.AddBit(group, draft.Of(group), random))];
+            var parts = _groups.Select(group =>
+                bit > group.Bits ? draft.Of(group) : Splitting.AddBit(group, draft.Of(group), random));
             draft = draft.WithParts(parts) with { Mu = mu };
             trained = Stage(draft, bit, onSteps: false);
             draft = trained.Draft;
         }
 
         // The nearest steps are only where training on the steps starts.
-        return stepped
-            ? Stage(draft with { Levels = Array.ConvertAll(draft.Levels, levels => Array.ConvertAll(levels, NearestStep)) }, bits, onSteps: true)
-            : trained!;
+        return stepped ? Stage(draft.WithEachLevel(NearestStep), bits, onSteps: true) : trained!;
 
         double WorkAt(int bit) => Math.Sqrt(_groups[0].WorkPerRow(1 << bit));
 
@@ -72,7 +71,7 @@ internal sealed class LloydDesigner
         {
             double from = GrowthProgress * done / workInAll, span = GrowthProgress * WorkAt(bit) / workInAll;
             done += WorkAt(bit);
-            Trained first = _trainer.Run(start, onSteps, Tolerance, part => _progress?.Report(from + (span * 0.8 * part)));
+            Trained first = _trainer.Run(start, onSteps, Tolerance, _work.Part(from, from + (0.8 * span)));
             Draft shaken = Search(first.Draft, bit, onSteps, random.Next());
             if (shaken.Levels.SequenceEqual(first.Draft.Levels))
             {
@@ -80,7 +79,7 @@ internal sealed class LloydDesigner
             }
 
             // The search saw a rough channel at fixed prices, so what it found has yet to prove itself.
-            Trained second = _trainer.Run(shaken, onSteps, Tolerance, part => _progress?.Report(from + (span * (0.8 + (0.2 * part)))));
+            Trained second = _trainer.Run(shaken, onSteps, Tolerance, _work.Part(from + (0.8 * span), from + span));
             return _trainer.Value(second) > _trainer.Value(first) ? second : first;
         }
     }
@@ -127,8 +126,8 @@ internal sealed class LloydDesigner
         }
 
         var meters = new Meters(_normal, _groups, _cancellation);
-        var fit = new FinalFit(_normal, _groups, _trainer.CentroidsOf(trained.Cells, _normal.Device.Steps is not null), trained.Draft,
-            part => _progress?.Report(GrowthProgress + ((1 - GrowthProgress) * part)));
+        Centroids[] centroids = _trainer.CentroidsOf(trained.Cells, _normal.Device.Steps is not null);
+        var fit = new FinalFit(_normal, _groups, centroids, trained.Draft, _work.Part(GrowthProgress, 1));
         if (_normal.Trace is null && IsJoint)
         {
             IPartitionable[] sets = _channels.Fresh();

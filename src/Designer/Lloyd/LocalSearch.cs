@@ -5,7 +5,8 @@ namespace EdgeFeedback.Designer;
 /// cheap channel settle it, and keeps the result if its Lagrangian is higher. On a noisy link the shakes are other index
 /// assignments, and their levels must settle before they can be judged: a codebook fits the assignment that it grew up with.
 /// </summary>
-internal sealed class LocalSearch(IndexGroup group, IPartitionable channel, bool onSteps, Random random, CancellationToken cancellation)
+internal sealed class LocalSearch(
+    IndexGroup group, IPartitionable channel, bool onSteps, Random random, CancellationToken cancellation)
 {
     private const int MostStepsPerTrial = 80;
     private const int FewestStepsWorthTaking = 100;
@@ -16,7 +17,7 @@ internal sealed class LocalSearch(IndexGroup group, IPartitionable channel, bool
 
     private double _stepsLeft;
 
-    /// <summary>Returns the best part found within <paramref name="work"/>, in the units of <see cref="IndexGroup.WorkPerRow"/>.</summary>
+    /// <summary>The best part found within this much work, in the units of <see cref="IndexGroup.WorkPerRow"/>.</summary>
     public Draft Improve(Draft part, double work)
     {
         int count = part.Levels[0].Length;

@@ -26,9 +26,9 @@ internal sealed class Meters(NormalProblem normal, IndexGroup[] groups, Cancella
         Solution[] each = Pieces.Map(sets.Length, set => Figures(draft, [sets[set]]), cancellation);
         (double power, double mostPower) = Estimate(figures => figures.Power);
         var bands = normal.Bands.Select((_, band) => Estimate(figures => figures.Interference[band])).ToArray();
-        var mean = new Solution(
-            draft.Levels, draft.Lambda, draft.Mu, each.Average(figures => figures.CapacityNats), power, [.. bands.Select(band => band.Mean)]);
-        return new Reading(mean, LoadsOf(mostPower, [.. bands.Select(band => band.Most)]));
+        var mean = new Solution(draft.Levels, draft.Lambda, draft.Mu,
+            each.Average(figures => figures.CapacityNats), power, [.. bands.Select(band => band.Mean)]);
+        return new Reading(mean, Loads.Of(normal, mostPower, bands.Select(band => band.Most)));
 
         (double Mean, double Most) Estimate(Func<Solution, double> figure)
         {
@@ -51,14 +51,15 @@ internal sealed class Meters(NormalProblem normal, IndexGroup[] groups, Cancella
         double power = pieces.Sum(piece => piece.Part * piece.Means.PowerMw) / normal.UnitMw;
         double[] interference =
         [
-            .. normal.Bands.Select((band, at) => pieces.Sum(piece => piece.Part * piece.Means.InterferenceMw[at]) / band.InterferenceUnitMw),
+            .. normal.Bands.Select((band, at) =>
+                pieces.Sum(piece => piece.Part * piece.Means.InterferenceMw[at]) / band.InterferenceUnitMw),
         ];
 
         // Both sides of a tie have the same score, so the rate differs by just what the cost does.
         double extraCost = (draft.Lambda * (power - rounded.Power))
             + interference.Select((exact, band) => draft.Mu[band] * (exact - rounded.Interference[band])).Average();
-        return WithoutError(
-            rounded with { CapacityNats = Math.Max(0, rounded.CapacityNats + extraCost), Power = power, Interference = interference });
+        double capacityNats = Math.Max(0, rounded.CapacityNats + extraCost);
+        return WithoutError(rounded with { CapacityNats = capacityNats, Power = power, Interference = interference });
     }
 
     private (Performance Means, double Part) Replay(Codebook codebook, int firstRow, int endRow)
@@ -89,8 +90,5 @@ internal sealed class Meters(NormalProblem normal, IndexGroup[] groups, Cancella
             bands.Average(at => at.group.Power(at.band)), [.. bands.Select(at => at.group.Interference(at.band))]);
     }
 
-    private Reading WithoutError(Solution figures) => new(figures, LoadsOf(figures.Power, figures.Interference));
-
-    private Loads LoadsOf(double power, double[] interference) =>
-        new(power / normal.PowerLimit, [.. interference.Select((each, band) => each / normal.Bands[band].Limit)]);
+    private Reading WithoutError(Solution figures) => new(figures, Loads.Of(normal, figures.Power, figures.Interference));
 }

@@ -3,7 +3,11 @@ using MathNet.Numerics.RootFinding;
 namespace EdgeFeedback.Designer;
 
 /// <summary>Power and each band's interference, over their limits.</summary>
-internal sealed record Loads(double Power, double[] Interference);
+internal sealed record Loads(double Power, double[] Interference)
+{
+    public static Loads Of(NormalProblem normal, double power, IEnumerable<double> interference) =>
+        new(power / normal.PowerLimit, [.. interference.Select((each, band) => each / normal.Bands[band].Limit)]);
+}
 
 /// <summary>
 /// The paper's Algorithm 1, run after every partition step: λ is 0 if the power limit allows, each μ is 0 if its limit
@@ -15,6 +19,7 @@ internal sealed class PriceStepper
     // In one step a multiplier moves by at most these parts of its scale.
     private const double MostFall = 0.3;
     private const double MostRise = 1;
+    private const double SettledMove = 2e-3;
 
     // At the optimum a price times its limit is below 1, unless the device can barely meet that limit.
     private const double MostPriceTimesLimit = 1e6;
@@ -32,8 +37,8 @@ internal sealed class PriceStepper
         _mu = Array.ConvertAll(normal.Bands, band => new Multiplier(elasticity, MostPriceTimesLimit / Math.Min(band.Limit, 1)));
     }
 
-    /// <summary>The largest move of the last step, as a part of that multiplier's scale.</summary>
-    public double LastMove => _mu.Append(_lambda).Max(multiplier => Math.Abs(multiplier.LastMove));
+    /// <summary>Whether every multiplier went where it wanted in the last step, and that was not far.</summary>
+    public bool IsSettled => _mu.Append(_lambda).All(each => !each.WasHeldBack && Math.Abs(each.LastMove) < SettledMove);
 
     /// <summary>Finds the next prices, and the centroids at them.</summary>
     /// <param name="draft">The present prices.</param>
@@ -58,8 +63,8 @@ internal sealed class PriceStepper
             for (int at = 0; at < bands.Length; at++)
             {
                 int band = at;
-                mu[band] = _mu[band].Solve(draft.Mu[band], bands[band].MuScale, riseOnly, price => Predict(
-                    loads.Interference[band], now[band].Interference, bands[band].Demand(tried, price).Interference, _normal.Bands[band].Limit));
+                mu[band] = _mu[band].Solve(draft.Mu[band], bands[band].MuScale, riseOnly, price => Predict(loads.Interference[band],
+                    now[band].Interference, bands[band].Demand(tried, price).Interference, _normal.Bands[band].Limit));
                 power += bands[band].Demand(tried, mu[band]).Power / bands.Length;
             }
 
@@ -75,24 +80,29 @@ internal sealed class PriceStepper
     private sealed class Multiplier(double elasticity, double highest)
     {
         private double _move;
+        private bool _heldBack;
 
         public double LastMove { get; private set; }
+
+        public bool WasHeldBack { get; private set; }
 
         public double Solve(double price, double scale, bool riseOnly, Func<double, double> load)
         {
             scale = scale > 0 ? scale : highest * 1e-18;
-            double toZero = -price / scale, least = riseOnly ? 0 : Math.Max(-MostFall, toZero);
-            double most = Math.Clamp((highest - price) / scale, 0, MostRise);
+            double toZero = -price / scale, floor = riseOnly ? 0 : toZero, ceiling = Math.Max(0, (highest - price) / scale);
+            double least = Math.Max(floor, -Math.Min(MostFall, Reach(-1, -toZero)));
+            double most = Math.Min(ceiling, Math.Min(MostRise, Reach(1, -toZero)));
             if (Excess(least) <= 0)
             {
-                _move = least;
+                (_move, _heldBack) = (least, least > floor);
             }
             else if (Excess(most) >= 0)
             {
-                _move = most;
+                (_move, _heldBack) = (most, most < ceiling);
             }
             else
             {
+                _heldBack = false;
                 Brent.TryFindRoot(Excess, least, most, 1e-10, 60, out _move);
             }
 
@@ -103,15 +113,25 @@ internal sealed class PriceStepper
             double Excess(double move) => Math.Log(Math.Max(load(At(move)), 1e-3)) - (elasticity * move);
         }
 
-        /// <summary>A move that undoes the last shows that the regions answer more than was thought; one that repeats it, less.</summary>
+        /// <summary>A move that undoes the last shows that the regions answer more than was thought; a repeat, less.</summary>
         public void Learn()
         {
             if (_move != 0 && LastMove != 0)
             {
-                elasticity = Math.Clamp(elasticity * Math.Clamp(1 - (_move / LastMove), 0.65, 2.5), 0.03, 1e3);
+                double secant = 1 - (_move / LastMove);
+                double factor = secant > 1 ? (_heldBack ? 4 : Math.Min(secant, 4)) : WasHeldBack ? 1 : Math.Max(secant, 0.65);
+                elasticity = Math.Clamp(elasticity * factor, 0.03, 1e5);
             }
 
-            LastMove = _move;
+            (LastMove, WasHeldBack) = (_move, _heldBack);
         }
+
+        /// <summary>
+        /// How far the next move may go. A turn back means that the root lies within the last move. That matters when g0 has
+        /// a heavy tail, where a μ far below its scale holds the interference, and a small overshoot lets all of it through.
+        /// </summary>
+        private double Reach(int direction, double priceOverScale) => LastMove == 0
+            ? double.PositiveInfinity
+            : (Math.Abs(LastMove) * (Math.Sign(LastMove) == direction ? 2.5 : 0.7)) + Math.Min(2e-3, 0.05 * priceOverScale);
     }
 }

@@ -76,6 +76,7 @@ internal sealed class SampleRows
     private ref float Lane(int row, int column)
     {
         int lanes = Vector<float>.Count;
-        return ref MemoryMarshal.Cast<Vector<float>, float>(_vectors.AsSpan())[(((row / lanes * _stride) + column) * lanes) + (row % lanes)];
+        Span<float> all = MemoryMarshal.Cast<Vector<float>, float>(_vectors.AsSpan());
+        return ref all[(((row / lanes * _stride) + column) * lanes) + (row % lanes)];
     }
 }

@@ -107,7 +107,8 @@ internal sealed class SampledChannel(SampleRows rows, double[] typicalSnr, Cance
         {
             Vector<int> sentClear = Vector.Equals(sent & new Vector<int>(bit), Vector<int>.Zero);
             Vector<float> flips = new(bitErrorRate), stays = new(1 - bitErrorRate);
-            Vector<float> set = Vector.ConditionalSelect(sentClear, flips, stays), clear = Vector.ConditionalSelect(sentClear, stays, flips);
+            Vector<float> set = Vector.ConditionalSelect(sentClear, flips, stays);
+            Vector<float> clear = Vector.ConditionalSelect(sentClear, stays, flips);
             for (int index = 0; index < bit; index++)
             {
                 // Chances too small to matter would otherwise become subnormal numbers, which are slow.

@@ -1,6 +1,6 @@
 namespace EdgeFeedback.Designer;
 
-/// <summary>Makes new levels beside those that a group has. The old ones stay, so the Lagrangian on a clean link cannot fall.</summary>
+/// <summary>Makes new levels beside those that a group has.</summary>
 internal static class Splitting
 {
     // How far a new level lies from its parent, when no neighbour says where it belongs.
@@ -37,7 +37,8 @@ internal static class Splitting
 
     /// <summary>Moves the indices that are never used to beside busy ones.</summary>
     public static Draft Refill(IndexGroup group, Draft part, Cells cells, bool onSteps, Random random) =>
-        Relocate(group, part, cells, [.. Enumerable.Range(0, cells.Share.Length).Where(index => cells.Share[index] <= 0)], onSteps, random);
+        Relocate(group, part, cells,
+            [.. Enumerable.Range(0, cells.Share.Length).Where(index => cells.Share[index] <= 0)], onSteps, random);
 
     /// <summary>Moves each of <paramref name="indices"/> to beside another, chosen at random by how much it is used.</summary>
     public static Draft Relocate(IndexGroup group, Draft part, Cells cells, int[] indices, bool onSteps, Random random)
@@ -134,7 +135,8 @@ internal static class Splitting
 
         return below < 0 ? group.Device.Lowest : OnDevice(group.Device, PartWay(below, 0.25));
 
-        double PartWay(double other, double part) => ((level + offset) * Math.Pow((other + offset) / (level + offset), part)) - offset;
+        double PartWay(double other, double part) =>
+            ((level + offset) * Math.Pow((other + offset) / (level + offset), part)) - offset;
     }
 
     private static double OnDevice(DeviceLevels device, double level) =>

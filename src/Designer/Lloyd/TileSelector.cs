@@ -20,7 +20,7 @@ internal sealed class TileSelector
     private readonly Vector<float>[] _scores;
     private readonly int[]? _ladderIndices;
 
-    /// <summary>Takes the rule to units in which a level is an SNR, where single precision has range enough for any problem.</summary>
+    /// <summary>Takes the rule to units in which a level is an SNR, where single precision has range enough.</summary>
     public TileSelector(SampleRows rows, double[] typicalSnr, Rule rule)
     {
         _levels = new float[rule.Levels.Length];
@@ -37,7 +37,8 @@ internal sealed class TileSelector
         _scores = new Vector<float>[rule.Count];
         if (rule.Bands == 1 && rule.BitErrorRate == 0)
         {
-            _ladderIndices = [.. Enumerable.Range(0, rule.Count).DistinctBy(index => _levels[index]).OrderBy(index => _levels[index])];
+            _ladderIndices =
+                [.. Enumerable.Range(0, rule.Count).DistinctBy(index => _levels[index]).OrderBy(index => _levels[index])];
         }
     }
 

@@ -9,7 +9,6 @@ internal sealed class Trainer(NormalProblem normal, IndexGroup[] groups, IPartit
     private const double WorkPerRun = 1.5e10;
     private const int FewestSteps = 10;
     private const int MostSteps = 300;
-    private const double SettledMove = 2e-3;
 
     // Empty regions get new levels this often, and not so late that the newcomers have no time to settle.
     private const int StepsPerRefill = 4;
@@ -19,8 +18,8 @@ internal sealed class Trainer(NormalProblem normal, IndexGroup[] groups, IPartit
     /// <param name="draft">The start.</param>
     /// <param name="onSteps">Whether levels keep to the device's steps, or only to its range.</param>
     /// <param name="tolerance">A step that gains less than this part of the rate is the last.</param>
-    /// <param name="report">Is told the part of the allowed steps that is done.</param>
-    public Trained Run(Draft draft, bool onSteps, double tolerance, Action<double> report)
+    /// <param name="progress">Is told the part of the allowed steps that is done.</param>
+    public Trained Run(Draft draft, bool onSteps, double tolerance, IProgress<double> progress)
     {
         double work = groups.Select((group, at) => channels[at].Rows * group.WorkPerRow(draft.Of(group).Levels[0].Length)).Max();
         int steps = (int)Math.Clamp(WorkPerRun / work, FewestSteps, onSteps ? MostSteps / 6 : MostSteps);
@@ -43,13 +42,14 @@ internal sealed class Trainer(NormalProblem normal, IndexGroup[] groups, IPartit
 
             draft = prices.Step(draft, bands, LoadsOf(draft, bands, cells));
             double gain = bands.Select((band, at) => band.Gain(draft.Lambda, draft.Mu[at])).Sum();
-            settled = step > 2 * StepsPerRefill && gain <= tolerance * cells.Sum(group => group.Rate) && prices.LastMove < SettledMove;
+            settled = step > 2 * StepsPerRefill && gain <= tolerance * cells.Sum(group => group.Rate) && prices.IsSettled;
             if (step % StepsPerRefill == 0 && step <= Math.Min(LastRefillStep, steps - StepsPerRefill) && !settled)
             {
-                draft = draft.WithParts(groups.Select((group, at) => Splitting.Refill(group, draft.Of(group), cells[at], onSteps, random)));
+                draft = draft.WithParts(
+                    groups.Select((group, at) => Splitting.Refill(group, draft.Of(group), cells[at], onSteps, random)));
             }
 
-            report((double)step / steps);
+            progress.Report((double)step / steps);
         }
     }
 
@@ -76,7 +76,7 @@ internal sealed class Trainer(NormalProblem normal, IndexGroup[] groups, IPartit
         }
 
         var demands = bands.Select((band, at) => band.Demand(draft.Lambda, draft.Mu[at])).ToArray();
-        return new Loads(demands.Average(demand => demand.Power) / normal.PowerLimit,
-            [.. demands.Select((demand, at) => (demand.Interference + (normal.Device.Lowest * (1 - meanG0[at]))) / normal.Bands[at].Limit)]);
+        var interference = demands.Select((demand, at) => demand.Interference + (normal.Device.Lowest * (1 - meanG0[at])));
+        return Loads.Of(normal, demands.Average(demand => demand.Power), interference);
     }
 }

@@ -61,7 +61,8 @@ public class GlaTests
         Codebook codebook = Design(Bands(3, -5) with { Method = DesignMethod.Gla, Device = device });
 
         Assert.InRange(codebook.Predicted.CapacityNats, 0.997 * optimumNats, optimumNats + 1e-4);
-        Assert.All(codebook.Bands[0].LevelsMw.Where(mw => mw > 0), mw => Assert.Equal(0, Math.IEEERemainder(10 * Math.Log10(mw), 0.5), 1e-5));
+        Assert.All(codebook.Bands[0].LevelsMw.Where(mw => mw > 0),
+            mw => Assert.Equal(0, Math.IEEERemainder(10 * Math.Log10(mw), 0.5), 1e-5));
     }
 
     [Theory]

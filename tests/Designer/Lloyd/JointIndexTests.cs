@@ -19,10 +19,24 @@ public class JointIndexTests
     [Fact]
     public void A_noisy_link_with_heavy_tails_and_a_stepped_device_agrees_with_simulation()
     {
-        DesignProblem problem = Bands(3, -8, 0, 3).WithEachBand(band => band with { G0 = Fading.LogNormal(10), G1 = Fading.LogNormal(8) });
+        DesignProblem problem = Bands(3, -8, 0, 3)
+            .WithEachBand(band => band with { G0 = Fading.LogNormal(10), G1 = Fading.LogNormal(8) });
         var device = new DeviceLimits { PeakDbm = 20, StepDb = 1, RangeDb = 40 };
+        problem = problem with { Index = IndexKind.Joint, BitErrorRate = 0.01, Device = device, Method = DesignMethod.Gla };
 
-        AssertSound(Design(problem with { Index = IndexKind.Joint, BitErrorRate = 0.01, Device = device, Method = DesignMethod.Gla }), 500_000);
+        AssertSound(Design(problem), 500_000);
+    }
+
+    [Fact]
+    public void A_tiny_price_that_holds_back_a_heavy_tail_is_still_fitted_to_its_limit()
+    {
+        DesignProblem problem = Bands(4, -30, -20, -10, 0)
+            .WithEachBand(band => band with { G0 = Fading.LogNormal(16), G1 = Fading.LogNormal(16) });
+
+        Codebook codebook = Design(problem with { Index = IndexKind.Joint, Method = DesignMethod.Gla, Samples = 30_000 });
+
+        Assert.All(problem.Bands, (band, at) =>
+            Assert.InRange(codebook.Predicted.InterferenceMw[at] / band.InterferenceLimitMw, 0.97, 1));
     }
 
     [Fact]
@@ -39,7 +53,8 @@ public class JointIndexTests
 
     private static void AssertSound(Codebook codebook, int blocks)
     {
-        double[] totalsMw = [.. codebook.Bands[0].LevelsMw.Select((_, index) => codebook.Bands.Sum(band => (double)band.LevelsMw[index]))];
+        double[] totalsMw =
+            [.. codebook.Bands[0].LevelsMw.Select((_, index) => codebook.Bands.Sum(band => (double)band.LevelsMw[index]))];
         Assert.Equal(totalsMw.Min(), totalsMw[0]);
         AssertHoldsLimits(codebook.Problem, codebook.Predicted);
         AssertAgreesWithSimulation(codebook, blocks);

@@ -15,16 +15,18 @@ public class LloydPropertyTests
     private static readonly Gen<BandProblem> AnyBand = Gen.Select(Gen.Int[-30, 40], Fadings, Fadings,
         (dbm, g0, g1) => new BandProblem { InterferenceDbm = dbm, Bits = 1, G0 = g0, G1 = g1 });
 
-    /// <summary>The part by which one more bit may seem to lose: a joint design's figures and margins come from samples.</summary>
+    // The last number is the part by which one more bit may seem to lose, through sampling error and safety margins.
     [Theory]
     [InlineData(DesignMethod.Gla, IndexKind.PerBand, false, 12, 1e-4)]
     [InlineData(DesignMethod.Gla, IndexKind.PerBand, true, 3, 1e-4)]
     [InlineData(DesignMethod.Optimal, IndexKind.PerBand, true, 6, 1e-5)]
     [InlineData(DesignMethod.Gla, IndexKind.Joint, false, 2, 2e-3)]
     [InlineData(DesignMethod.Gla, IndexKind.Joint, true, 2, 2e-3)]
-    public void Limits_hold_and_capacity_grows_with_bits_towards_full_csi(DesignMethod method, IndexKind index, bool noisy, int cases, double noise)
+    public void Limits_hold_and_capacity_grows_with_bits_towards_full_csi(
+        DesignMethod method, IndexKind index, bool noisy, int cases, double noise)
     {
-        var problems = Gen.Select(Gen.Int[-30, 40], AnyBand.Array[index == IndexKind.Joint ? 2 : 1, 2], Gen.Int[1, 5], Gen.Int[1, 20].Select(root => root * root / 2000.0));
+        var problems = Gen.Select(Gen.Int[-30, 40], AnyBand.Array[index == IndexKind.Joint ? 2 : 1, 2],
+            Gen.Int[1, 5], Gen.Int[1, 20].Select(root => root * root / 2000.0));
         var random = new PCG(1, (ulong)cases + (noisy ? 100UL : 0));
         for (int count = 0; count < cases; count++)
         {
@@ -44,7 +46,8 @@ public class LloydPropertyTests
 
             AssertHoldsLimits(problem, fewer.Predicted);
             AssertHoldsLimits(problem, more.Predicted);
-            Assert.InRange(fewer.Predicted.CapacityNats, fewer.ConstantPowerCapacityNats * (1 - noise), more.Predicted.CapacityNats * (1 + noise));
+            Assert.InRange(fewer.Predicted.CapacityNats,
+                fewer.ConstantPowerCapacityNats * (1 - noise), more.Predicted.CapacityNats * (1 + noise));
             Assert.InRange(more.Predicted.CapacityNats, 0, more.FullCsiCapacityNats);
         }
     }
@@ -64,9 +67,9 @@ public class LloydPropertyTests
     {
         using var stop = new CancellationTokenSource();
         var progress = new StopAfter(0.05, stop);
+        DesignProblem problem = FourBands(12) with { Index = IndexKind.Joint, Method = DesignMethod.Gla };
 
-        Assert.ThrowsAny<OperationCanceledException>(
-            () => CodebookDesigner.Design(FourBands(12) with { Index = IndexKind.Joint, Method = DesignMethod.Gla }, null, progress, stop.Token));
+        Assert.ThrowsAny<OperationCanceledException>(() => CodebookDesigner.Design(problem, null, progress, stop.Token));
 
         Assert.Equal(progress.Seen.Order(), progress.Seen);
         Assert.Single(progress.Seen, part => part > 0.05);

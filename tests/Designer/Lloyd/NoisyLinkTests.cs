@@ -39,7 +39,8 @@ public class NoisyLinkTests
     [Fact]
     public void Other_models_on_a_stepped_device_agree_with_simulation()
     {
-        DesignProblem problem = Bands(3, -5, 20).WithEachBand(band => band with { G0 = Fading.LogNormal(6), G1 = Fading.Rician(2), PrimaryDbm = 0 });
+        DesignProblem problem = Bands(3, -5, 20)
+            .WithEachBand(band => band with { G0 = Fading.LogNormal(6), G1 = Fading.Rician(2), PrimaryDbm = 0 });
         var device = new DeviceLimits { PeakDbm = 20, StepDb = 1, RangeDb = 31, CanMute = false };
 
         AssertAgreesWithSimulation(Design(problem with { BitErrorRate = 0.02, PrimaryFades = true, Device = device }), 200_000);
@@ -64,7 +65,8 @@ public class NoisyLinkTests
         const double LogStep = 0.002;
         var selector = new Selector(codebook);
         double rate = codebook.Problem.BitErrorRate, powerMw = 0, interferenceMw = 0;
-        double[] meanMw = [.. Enumerable.Range(0, 8).Select(sent => Enumerable.Range(0, 8).Sum(got => Chance(sent ^ got) * codebook.Bands[0].LevelsMw[got]))];
+        double[] meanMw = [.. Enumerable.Range(0, 8)
+            .Select(sent => Enumerable.Range(0, 8).Sum(got => Chance(sent ^ got) * codebook.Bands[0].LevelsMw[got]))];
         int[] index = new int[1];
         for (double logG1 = -20; logG1 < 3.5; logG1 += LogStep)
         {
