@@ -36,35 +36,7 @@ internal static class CodebookFile
         return file;
     }
 
-    public static Codebook Load(string path)
-    {
-        if (path.Length == 0 || Directory.Exists(path))
-        {
-            throw new BadInputException($"'{path}' is not a file. Name a codebook made by 'edgefeedback design'.");
-        }
-
-        using var content = new MemoryStream();
-        try
-        {
-            // Read by the block, not by the stated length: a pipe has none, and a device never ends.
-            using FileStream stream = File.OpenRead(path);
-            byte[] block = new byte[16384];
-            while (content.Length <= MaxBytes && stream.Read(block) is > 0 and var count)
-            {
-                content.Write(block, 0, count);
-            }
-        }
-        catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
-        {
-            throw new BadInputException($"{path} does not exist. Check the name, or make it with 'edgefeedback design'.", error);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new BadInputException($"Cannot read {path}: {error.Message}", error);
-        }
-
-        return Decode(content.ToArray(), path);
-    }
+    public static Codebook Load(string path) => Decode([.. InputFile.Read(path, "codebook", MaxBytes >> 20)], path);
 
     public static Codebook Decode(byte[] file, string name)
     {

@@ -19,19 +19,7 @@ public sealed class LinkKey
     /// <exception cref="BadInputException">The file cannot be read, or holds no key.</exception>
     public static LinkKey Load(string path)
     {
-        char[] text = new char[1024];
-        int length;
-        try
-        {
-            using var reader = new StreamReader(path);
-            length = reader.ReadBlock(text);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new BadInputException($"Cannot read the key file '{path}': {error.Message}", error);
-        }
-
-        string digits = new string(text, 0, length).Trim();
+        string digits = TextFile.Read(path, "key file", maxMebibytes: 1).Trim();
         return digits.Length == 2 * KeyBytes && digits.All(char.IsAsciiHexDigit)
             ? new LinkKey(Convert.FromHexString(digits))
             : throw new BadInputException($"{path} is not a key file: it must hold 64 hex digits. Make one with 'edgefeedback keygen'.");

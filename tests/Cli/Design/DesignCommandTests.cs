@@ -85,7 +85,7 @@ public sealed class DesignCommandTests : IDisposable
     public void A_codebook_in_place_of_a_problem_file_is_named()
     {
         TestCodebooks.Ramp().Save(_folder.File("a.efcb"));
-        Tool.Run([.. Least.Split(' '), _folder.File("a.efcb")]).AssertError(2, "name it after -o");
+        Tool.Run([.. Least.Split(' '), _folder.File("a.efcb")]).AssertError(2, "goes after -o");
     }
 
     [Fact]

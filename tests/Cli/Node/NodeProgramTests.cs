@@ -121,7 +121,7 @@ public sealed class NodeProgramTests : IDisposable
     [InlineData("--listen tcp://127.0.0.1:1", "is not a link")]
     [InlineData("--max-dbm 0", "above the node's cap")]
     [InlineData("--output morse", "is not an output")]
-    [InlineData("--key absent.key", "Cannot read the key file")]
+    [InlineData("--key absent.key", "Check the name of the key file")]
     [InlineData("--hold-ms 0", "--hold-ms must be a number")]
     [InlineData("--hold 5", "Did you mean '--hold-ms'?")]
     public void Bad_input_is_one_line_and_status_2(string flags, string words) =>

@@ -55,13 +55,13 @@ public sealed class CalibrationTableTests : IDisposable
     [InlineData("0,10\n10,20\n", "wrong way")]
     [InlineData("20,0\n-11.5,31.5\n", "line 2: the part cannot be set to -11.5")]
     [InlineData("0.1,20\n0.2,19\n", "covers no setting")]
-    [InlineData("PK\u0003\u0004", "Save it as CSV")]
+    [InlineData("PK\u0003\u0004", "Save it as text")]
     public void A_doubtful_table_is_refused_by_cause(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<BadInputException>(() => Load(Encoding.UTF8.GetBytes(text))).Message);
 
     [Fact]
     public void A_huge_file_is_refused() =>
-        Assert.Contains("over 1 MiB", Assert.Throws<BadInputException>(() => Load(new byte[(1 << 20) + 1])).Message);
+        Assert.Contains("larger than 1 MiB", Assert.Throws<BadInputException>(() => Load(new byte[(1 << 20) + 1])).Message);
 
     [Fact]
     public void Steps_that_were_measured_out_of_order_are_chosen_by_their_power()

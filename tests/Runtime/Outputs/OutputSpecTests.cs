@@ -40,7 +40,7 @@ public sealed class OutputSpecTests : IDisposable
     [InlineData("hmc425a:?lines=1,2,3&max-dbm=20", "six GPIO lines")]
     [InlineData("ad5328:/dev/spidev0.0?reference-volts=2.5", "cannot also serve an AD5328")]
     [InlineData("ad5328:/dev/spidev0.1?reference-volts=2.5&max-dbm=20", "add table=FILE")]
-    [InlineData("ad5328:/dev/spidev0.1?reference-volts=2.5&table=absent.csv", "no such file")]
+    [InlineData("ad5328:/dev/spidev0.1?reference-volts=2.5&table=absent.csv", "absent.csv does not exist")]
     [InlineData("gnuradio:?max-gain-db=60&max-dbm=0", "Give a port")]
     [InlineData("gnuradio:5701?max-gain-db=60.5&max-dbm=0", "whole number of step-db")]
     public void A_bad_spec_is_refused_by_band_and_cause_before_any_device_is_touched(string spec, string cause)

@@ -8,14 +8,12 @@ namespace EdgeFeedback.Runtime;
 /// </summary>
 internal static class DelimitedFile
 {
-    private const int MaxBytes = 1 << 20;
-
     private static readonly string[] SpreadsheetErrors = ["#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
 
     /// <summary>The rows that hold something, without comments, quotes, padding and trailing empty cells.</summary>
     public static List<Row> Read(string path)
     {
-        string[] lines = Decode(ReadBytes(path)).ReplaceLineEndings("\n").Split('\n');
+        string[] lines = TextFile.Read(path, "calibration table", maxMebibytes: 1).ReplaceLineEndings("\n").Split('\n');
 
         // Titles and notes may hold any punctuation; the separator is the one that most lines agree on.
         char separator = ' ';
@@ -84,42 +82,6 @@ internal static class DelimitedFile
 
             cell.Clear();
         }
-    }
-
-    // Bytes of a legacy code page become U+FFFD, which does no harm in a title and is refused in a number.
-    private static string Decode(byte[] bytes)
-    {
-        Encoding unmarked = bytes switch
-        {
-            [0, not 0, ..] => Encoding.BigEndianUnicode,
-            [not 0, 0, ..] => Encoding.Unicode,
-            _ => Encoding.UTF8,
-        };
-        using var reader = new StreamReader(new MemoryStream(bytes), unmarked, detectEncodingFromByteOrderMarks: true);
-        return reader.ReadToEnd();
-    }
-
-    private static byte[] ReadBytes(string path)
-    {
-        byte[] bytes = GC.AllocateUninitializedArray<byte>(MaxBytes + 1);
-        try
-        {
-            using FileStream file = File.OpenRead(path);
-            bytes = bytes[..file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)];
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            string cause = error is FileNotFoundException or DirectoryNotFoundException ? "no such file." : error.Message;
-            throw new BadInputException($"cannot read the table {path}: {cause} Check its path.", error);
-        }
-
-        return bytes switch
-        {
-            { Length: > MaxBytes } => throw new BadInputException($"{path} is over 1 MiB, too large for a calibration table."),
-            [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] =>
-                throw new BadInputException($"{path} is a spreadsheet or an archive. Save it as CSV."),
-            _ => bytes,
-        };
     }
 
     public readonly record struct Row(int Line, string[] Cells);
