@@ -1,0 +1,85 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Text.Json;
+using EdgeFeedback.Protocol;
+using EdgeFeedback.Runtime;
+
+namespace EdgeFeedback.Cli.Tests;
+
+/// <summary>What release 1.0 wrote and accepted. The files beside this one are never regenerated: a later release adds its own.</summary>
+public class CompatibilityTests
+{
+    public static TheoryData<string> Kinds => ["per-band", "mixed", "noisy", "joint", "trace"];
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public void A_stored_codebook_opens_whole(string kind)
+    {
+        JsonElement then = JsonSerializer.Deserialize<JsonElement>(File.ReadAllText(Fixture($"{kind}-1.0.json")));
+
+        AssertStillHolds(then, Tool.Run("inspect", Fixture($"{kind}-1.0.efcb"), "--json").AssertSuccess().Json, "");
+    }
+
+    [Fact]
+    public void A_stored_node_state_restarts_on_its_codebook()
+    {
+        var store = new CodebookStore(Fixture("state-1.0"), Codebook.Load(Fixture("per-band-1.0.efcb")));
+
+        Assert.Equal(Codebook.Load(Fixture("joint-1.0.efcb")).Id, store.Load().Id);
+    }
+
+    [Fact]
+    public void Recorded_frames_give_the_recorded_vectors_and_replies()
+    {
+        var vectors = new MemoryStream();
+        using var output = new LineOutput(vectors, LineFormat.Csv);
+        using var replies = new QueueLink();
+        using var node = new NodeCore(Codebook.Load(Fixture("per-band-1.0.efcb")), output, replies);
+        string[][] lines = [.. File.ReadLines(Fixture("frames-1.0.txt")).Select(line => line.Split(' ')).Where(words => words[0] != "#")];
+
+        node.Start(0);
+        foreach (string[] words in lines)
+        {
+            long nowNs = long.Parse(words[0], CultureInfo.InvariantCulture) * MonotonicClock.NsPerMs;
+            node.Tick(Math.Min(nowNs, node.DeadlineNs));
+            node.Receive(Convert.FromHexString(words[1]), nowNs);
+            node.Tick(nowNs);
+            Assert.Equal(words[2], string.Concat(replies.TakeSent().Select(Convert.ToHexStringLower).DefaultIfEmpty("-")));
+        }
+
+        Assert.Equal(File.ReadAllText(Fixture("vectors-1.0.csv")), System.Text.Encoding.UTF8.GetString(vectors.ToArray()));
+    }
+
+    [Fact]
+    public void Every_command_and_flag_is_still_there() => Assert.All(File.ReadLines(Fixture("commands-1.0.txt")), line =>
+    {
+        string[] words = line.Split(' ');
+        Command command = words.TakeWhile(word => word[0] != '-')
+            .Aggregate(Program.CreateRoot(), (parent, name) => Assert.Single(parent.Subcommands, child => child.Name == name));
+
+        Assert.Empty(words.Where(word => word[0] == '-').Except(command.Options.SelectMany(option => option.Aliases.Append(option.Name))));
+    });
+
+    private static string Fixture(string name) => Repository.File($"tests/Cli/Compatibility/{name}");
+
+    // New fields may appear. Figures derived from dB may differ in the last digit between machines.
+    private static void AssertStillHolds(JsonElement then, JsonElement now, string path)
+    {
+        switch (then.ValueKind)
+        {
+            case JsonValueKind.Object:
+                Assert.All(then.EnumerateObject(), field => AssertStillHolds(field.Value, now.GetProperty(field.Name), $"{path}.{field.Name}"));
+                break;
+            case JsonValueKind.Array:
+                Assert.Equal(then.GetArrayLength(), now.GetArrayLength());
+                Assert.All(then.EnumerateArray().Zip(now.EnumerateArray()), pair => AssertStillHolds(pair.First, pair.Second, path));
+                break;
+            case JsonValueKind.Number:
+                Assert.Equal(then.GetDouble(), now.GetDouble(), 1e-14 * Math.Abs(then.GetDouble()));
+                break;
+            default:
+                Assert.True(JsonElement.DeepEquals(then, now), $"{path} was {then} and is {now}.");
+                break;
+        }
+    }
+}
