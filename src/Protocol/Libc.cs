@@ -22,6 +22,7 @@ internal static unsafe partial class Libc
     public const int ErrorNotSupported = 95;
 
     public const int DontWait = 0x40;
+    public const int WaitForOne = 0x10000;
     public const int LockExclusiveNow = 0x2 | 0x4;
     public const int FlushInput = 0;
     public const int FlushOutput = 1;

@@ -18,6 +18,7 @@ internal sealed class NodeThread : IDisposable
             try
             {
                 tuning.Apply(log);
+                using ThreadAlarm? alarm = ThreadAlarm.TryStart();
                 NodeLoop.Run(core, link, tuning.BusyPoll, default(SystemClock), started, _stop.Token);
             }
             catch (Exception error)

@@ -86,6 +86,25 @@ public class RealLinkTests
         });
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task An_alarm_ends_every_blocking_read_of_a_silent_link_and_lets_frames_through(bool serial)
+    {
+        using var cable = new VirtualSerialCable();
+        using ILink link = serial ? cable.Address.Listen() : UdpSockets.Listen(AnyPort);
+        using ILink far = serial ? cable.FarEnd : UdpSockets.Connect(((UdpLink)link).LocalEndPoint);
+
+        await Task.Run(() =>
+        {
+            using ThreadAlarm alarm = ThreadAlarm.TryStart();
+            Assert.NotNull(alarm);
+            Assert.All(Enumerable.Range(0, 300), step => Assert.False(link.TryReceive(step * 1000, out _)));
+            far.Send([7]);
+            Assert.Equal([7], link.NextFrame());
+        }, TestContext.Current.CancellationToken).WaitAsync(Patience.Limit, TestContext.Current.CancellationToken);
+    }
+
     [Fact]
     public async Task A_port_that_nobody_drains_blocks_neither_sending_nor_closing()
     {

@@ -3,15 +3,29 @@ using System.Runtime.InteropServices;
 namespace EdgeFeedback.Protocol;
 
 /// <summary>
-/// A terminal's non-blocking Linux descriptor, which it owns. SerialPort's own reads add a millisecond or two and
+/// A terminal's Linux descriptors, which it owns. SerialPort's own reads add a millisecond or two and
 /// allocate, and say nothing when the cable is pulled.
 /// </summary>
-internal sealed unsafe class DescriptorPort(int descriptor) : IBytePort
+/// <param name="descriptor">Never blocks.</param>
+/// <param name="blockingReader">The same device opened again, for reads that a <see cref="ThreadAlarm"/> ends; or −1.</param>
+internal sealed unsafe class DescriptorPort(int descriptor, int blockingReader = -1) : IBytePort
 {
     private int _descriptor = descriptor;
 
     public int Read(Span<byte> buffer, long timeoutNs)
     {
+        if (blockingReader >= 0 && _descriptor >= 0 && ThreadAlarm.RingWithin(timeoutNs))
+        {
+            fixed (byte* start = buffer)
+            {
+                // An end of file may be a hang-up or not; only polling tells.
+                if (Libc.Read(blockingReader, start, buffer.Length) is not 0 and var count)
+                {
+                    return Outcome(count);
+                }
+            }
+        }
+
         int events = Libc.Wait(_descriptor, Libc.PollIn, timeoutNs);
         if (events != Libc.PollIn)
         {
@@ -51,6 +65,7 @@ internal sealed unsafe class DescriptorPort(int descriptor) : IBytePort
             }
 
             _ = Libc.Close(open);
+            _ = blockingReader >= 0 ? Libc.Close(blockingReader) : 0;
         }
     }
 

@@ -34,6 +34,7 @@ internal sealed class ReopeningPort(string device, Func<IBytePort> open, Action<
         {
             // Let go at once, or a USB adapter comes back under another name.
             Dispose();
+            ThreadAlarm.Silence();
             _retryAtNs = MonotonicClock.NowNs() + RetryNs;
             log?.Invoke($"warning: {device} has gone; waiting for it to return.");
         }

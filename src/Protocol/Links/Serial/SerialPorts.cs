@@ -41,7 +41,8 @@ internal static class SerialPorts
             log?.Invoke(warning);
         }
 
-        return new DescriptorPort(descriptor);
+        // Now that the port ignores its carrier line, opening it cannot block.
+        return new DescriptorPort(descriptor, blockingReader: Libc.Open(device, Libc.NoControllingTerminal | Libc.CloseOnExec));
     }
 
     private static unsafe void Claim(int descriptor, string device, int baud)

@@ -78,13 +78,14 @@ internal sealed unsafe class LinuxUdpLink : UdpLink
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
         _next = _count = 0;
-        if (timeoutNs > 0 && Libc.Wait(_descriptor, Libc.PollIn, timeoutNs) == 0)
+        bool blocks = timeoutNs > 0 && ThreadAlarm.RingWithin(timeoutNs);
+        if (timeoutNs > 0 && !blocks && Libc.Wait(_descriptor, Libc.PollIn, timeoutNs) == 0)
         {
             return false;
         }
 
         var messages = (Libc.BatchMessage*)Unsafe.AsPointer(ref _messages[0]);
-        _count = Math.Max(0, Libc.ReceiveBatch(_descriptor, messages, BatchSize, Libc.DontWait, null));
+        _count = Math.Max(0, Libc.ReceiveBatch(_descriptor, messages, BatchSize, blocks ? Libc.WaitForOne : Libc.DontWait, null));
         return _count > 0;
     }
 
