@@ -5,18 +5,20 @@ namespace EdgeFeedback.Protocol;
 /// <summary>
 /// A Linux timer whose signal interrupts one thread. On a thread that has one, links block in the read itself and let the
 /// alarm end the wait. Elsewhere they poll and then read, and that second system call adds about 15% to a frame's latency.
-/// It takes a real-time signal for the whole process, so only our own programs start one.
+/// It takes a signal for the whole process, so only our own programs start one.
 /// </summary>
 internal sealed unsafe partial class ThreadAlarm : IDisposable
 {
-    // A signal that comes just before the read is missed, so the alarm keeps ringing until it is set again.
-    private const long RepeatNs = 100_000;
+    // A thread held up between setting the alarm and reading would miss one signal, so it rings until it is set again.
+    // Any faster, and under a tracer the signals would leave the thread no time to run.
+    private const long RepeatNs = MonotonicClock.NsPerMs;
+    private const long ShortestNs = 100_000;
 
+    // SIGURG: the runtime does not use it, and debuggers pass it on quietly.
+    private const int Signal = 23;
     private const int MonotonicClockId = 1;
     private const int NotifyThread = 4;
     private const int Unblock = 1;
-
-    private static readonly Lazy<int> Signal = new(ClaimSignal);
 
     [ThreadStatic]
     private static ThreadAlarm? _current;
@@ -31,7 +33,7 @@ internal sealed unsafe partial class ThreadAlarm : IDisposable
     {
         try
         {
-            return OperatingSystem.IsLinux() && Environment.Is64BitProcess && Signal.Value != 0 ? _current = Start(Signal.Value) : null;
+            return OperatingSystem.IsLinux() && Environment.Is64BitProcess && HandleSignal() ? _current = Start() : null;
         }
         catch (EntryPointNotFoundException)
         {
@@ -44,7 +46,7 @@ internal sealed unsafe partial class ThreadAlarm : IDisposable
     /// <returns>False when it will not be, so that the caller must not block without a timeout.</returns>
     public static bool RingWithin(long timeoutNs)
     {
-        if (timeoutNs < RepeatNs || _current is not { } alarm)
+        if (timeoutNs < ShortestNs || _current is not { } alarm)
         {
             return false;
         }
@@ -64,11 +66,11 @@ internal sealed unsafe partial class ThreadAlarm : IDisposable
         _ = DeleteTimer(_timer);
     }
 
-    private static ThreadAlarm? Start(int signal)
+    private static ThreadAlarm? Start()
     {
         SignalSet only = default;
-        only.Words[0] = 1UL << (signal - 1);
-        var notice = new SignalEvent { Signal = signal, Notify = NotifyThread, Thread = ThreadId() };
+        only.Words[0] = 1UL << (Signal - 1);
+        var notice = new SignalEvent { Number = Signal, Notify = NotifyThread, Thread = ThreadId() };
         nint timer;
         if (MaskSignals(Unblock, &only, null) != 0 || CreateTimer(MonotonicClockId, &notice, &timer) != 0)
         {
@@ -78,7 +80,7 @@ internal sealed unsafe partial class ThreadAlarm : IDisposable
         // An alarm that stayed silent would leave an index on for ever, so it must first show that it ends a wait.
         var alarm = new ThreadAlarm(timer);
         var second = new Libc.TimeSpec(MonotonicClock.NsPerSecond);
-        if (alarm.Set(nowNs: 0, RepeatNs) && Libc.Poll(null, 0, &second, null) < 0 && alarm.Set(nowNs: 0, timeoutNs: 0))
+        if (alarm.Set(nowNs: 0, ShortestNs) && Libc.Poll(null, 0, &second, null) < 0 && alarm.Set(nowNs: 0, timeoutNs: 0))
         {
             return alarm;
         }
@@ -89,21 +91,10 @@ internal sealed unsafe partial class ThreadAlarm : IDisposable
 
     // The handler need only return. It cannot be managed code, so getpid, which is harmless anywhere, stands in.
     // With no SA_RESTART among the flags, the interrupted read then fails with EINTR.
-    private static int ClaimSignal()
+    private static bool HandleSignal()
     {
         var action = new SignalAction { Handler = NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "getpid") };
-
-        // The C library and the runtime use the lowest real-time signals, and qemu the highest.
-        for (int signal = 40; signal < 56; signal++)
-        {
-            SignalAction present;
-            if (SetAction(signal, null, &present) == 0 && present.Handler == 0 && SetAction(signal, &action, null) == 0)
-            {
-                return signal;
-            }
-        }
-
-        return 0;
+        return SetAction(Signal, &action, null) == 0;
     }
 
     private bool Set(long nowNs, long timeoutNs)
@@ -148,7 +139,7 @@ internal sealed unsafe partial class ThreadAlarm : IDisposable
     private struct SignalEvent
     {
         public nint Value;
-        public int Signal;
+        public int Number;
         public int Notify;
         public int Thread;
     }

@@ -43,7 +43,14 @@ internal sealed unsafe class DescriptorPort(int descriptor, int blockingReader =
     {
         fixed (byte* start = bytes)
         {
-            return Outcome(Libc.Write(_descriptor, start, bytes.Length));
+            // A terminal refuses even a write that need not wait, if a signal such as the alarm's is pending.
+            nint count = Libc.Write(_descriptor, start, bytes.Length);
+            for (int retry = 0; retry < 8 && count < 0 && Marshal.GetLastPInvokeError() == Libc.ErrorInterrupted; retry++)
+            {
+                count = Libc.Write(_descriptor, start, bytes.Length);
+            }
+
+            return Outcome(count);
         }
     }
 
