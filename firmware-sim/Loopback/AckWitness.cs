@@ -35,7 +35,9 @@ internal sealed class AckWitness : IWitness
     public void Hear(Bench bench, in Ack ack, long nowNs)
     {
         _heard = true;
-        long lateNs = Math.Max(0, nowNs - ToNs(bench.Manager.Settings.AckDelayBlocks) - (ack.Sequence * _settings.BlockNs));
+
+        // A hardware output is acknowledged before its write.
+        long lateNs = ack.ApplyNs + Math.Max(0, nowNs - ToNs(bench.Manager.Settings.AckDelayBlocks) - (ack.Sequence * _settings.BlockNs));
         int applied = (ack.History << 1) | 1;
         for (long block = ack.Sequence; block >= Math.Max(_told, ack.Sequence - Ack.HistoryLength); block--, applied >>= 1)
         {

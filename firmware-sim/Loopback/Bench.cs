@@ -149,8 +149,8 @@ internal sealed class Bench : IDisposable
         Codebook codebook = _settings.Codebook;
         double memoryBlocks = Math.Max(_settings.Channel.MemoryBlocks(_settings.BlockNs), _settings.Forward.BurstFrames ?? 1);
         var sampling = new Sampling(memoryBlocks, _settings.Channel.Change?.Block, codebook.Bands.Length + 2);
-        LimitCheck[] limits = [.. _scorer.LimitsMw.Select((limitMw, limit) =>
-            new LimitCheck(Estimate.Of(_scorer.Sums, limit, limitMw, sampling), limitMw, _scorer.WorstWindowBlocks(limit)))];
+        LimitCheck[] limits = [.. _scorer.LimitsMw.Select((limitMw, limit) => new LimitCheck(
+            Estimate.Of(_scorer.Sums, limit, limitMw, sampling), limitMw, _scorer.WorstWindowBlocks(limit), Blocks / memoryBlocks))];
         var capacity = Estimate.Of(_scorer.Sums, limits.Length, codebook.Predicted.CapacityNats, sampling);
         return new LoopbackResult(_settings, _scorer.Sums, Frames, capacity, limits, Manager.Lambda, [.. Manager.Mu])
         {

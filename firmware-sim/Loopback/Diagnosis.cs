@@ -22,7 +22,9 @@ internal static class Diagnosis
         if (safeMw > limitMw)
         {
             return Invariant($"even the safe vector is {Decibels.FromLinear(safeMw / limitMw):0.0} dB over on this channel. ")
-                + "Design for this channel, with a mute switch or a wider --range-db.";
+                + (codebook.Problem.Device.CanMute
+                    ? "Design for this channel, or with --safe-off."
+                    : "Design for this channel, with a mute switch or a wider --range-db.");
         }
 
         IEnumerable<int> bands = isBand ? [limit] : Enumerable.Range(0, codebook.Bands.Length);
@@ -36,6 +38,7 @@ internal static class Diagnosis
         }
 
         string cure = !settings.Manager.Governed ? "Use --governor on."
+            : settings.IsRaw && settings.Forward.BitErrorRate > codebook.Problem.BitErrorRate ? "The governor cannot see single errors."
             : settings.Blind ? "Leave out --blind, so that the governor knows the link."
             : "The governor allows an excess of --credit-blocks while it adapts: run longer, or lower that.";
         return $"{string.Join("; ", causes)}. {cure}";

@@ -6,17 +6,23 @@ namespace EdgeFeedback.FirmwareSim;
 /// <param name="MeasuredMw">The mean interference or power.</param>
 /// <param name="LimitMw">Its limit.</param>
 /// <param name="WorstWindowBlocks">The most by which any run of consecutive blocks overspent it, in blocks at the limit.</param>
-internal sealed record LimitCheck(Estimate MeasuredMw, double LimitMw, double WorstWindowBlocks)
+/// <param name="IndependentBlocks">How many independent blocks the run is worth.</param>
+internal sealed record LimitCheck(Estimate MeasuredMw, double LimitMw, double WorstWindowBlocks, double IndependentBlocks)
 {
     /// <summary>Codebooks meet their limits exactly, so rounding alone must not break one.</summary>
     private const double ToleranceDb = 0.01;
 
     private const double DoubtDb = 0.1;
 
+    // A few huge blocks widen the interval as much as they raise the mean. Past these two, they are no accident of a sound design.
+    private const double GrossDb = 1;
+    private const double GrossBlocks = 10_000;
+
     public double OverDb => Decibels.FromLinear(MeasuredMw.Mean / LimitMw);
 
-    /// <summary>The whole interval lies above the limit.</summary>
-    public bool Broken => MeasuredMw.Low > LimitMw * Decibels.ToLinear(ToleranceDb);
+    /// <summary>The whole interval lies above the limit, or the excess is gross.</summary>
+    public bool Broken => MeasuredMw.Low > LimitMw * Decibels.ToLinear(ToleranceDb)
+        || (OverDb > GrossDb && ((MeasuredMw.Mean / LimitMw) - 1) * IndependentBlocks > GrossBlocks);
 
     /// <summary>The mean is well over the limit, but the run was too short to tell that from chance.</summary>
     public bool Doubtful => !Broken && OverDb > DoubtDb;

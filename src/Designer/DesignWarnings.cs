@@ -13,10 +13,13 @@ internal static class DesignWarnings
     private const double HeldOutExcessDb = 0.25;
     private const double WeakSnrDb = -35;
 
+    // An ordinary error in a link budget.
+    private const double SafeMarginDb = 10;
+
     public static ImmutableArray<string> Of(Codebook codebook, Performance? heldOut)
     {
         DesignProblem problem = codebook.Problem;
-        string?[] found = [WeakSignal(problem), ShortTrace(problem), HeldOutExcess(problem, heldOut), SpareBits(codebook)];
+        string?[] found = [WeakSignal(problem), ShortTrace(problem), HeldOutExcess(problem, heldOut), SpareBits(codebook), LoudSafeVector(codebook)];
         return ImmutableArray.Create(Array.FindAll(found, warning => warning is not null))!;
     }
 
@@ -64,6 +67,22 @@ internal static class DesignWarnings
         return worstDb > HeldOutExcessDb
             ? Invariant($"On rows held out of training, band {worst} is {worstDb:0.00} dB over its interference limit. ")
                 + "Measure for longer or lower --interference-dbm, and keep the governor on."
+            : null;
+    }
+
+    private static string? LoudSafeVector(Codebook codebook)
+    {
+        (double marginDb, int worst) = (double.PositiveInfinity, 0);
+        for (int band = 0; band < codebook.Bands.Length; band++)
+        {
+            BandProblem given = codebook.Problem.Bands[band];
+            double db = given.InterferenceDbm - given.G0MeanDb - Decibels.FromLinear(codebook.SafeMw[band]);
+            (marginDb, worst) = db < marginDb ? (db, band) : (marginDb, worst);
+        }
+
+        return marginDb < SafeMarginDb
+            ? Invariant($"The safe vector transmits, {marginDb:0.0} dB under band {worst}'s limit: if g0 is higher by more, nothing can hold it. ")
+                + (codebook.Problem.Device.CanMute ? "--safe-off prevents that." : "A mute switch or a wider --range-db would help.")
             : null;
     }
 

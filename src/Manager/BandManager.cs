@@ -126,7 +126,7 @@ public sealed class BandManager : IDisposable
     {
         if (Sender.TryReadAck(frame, nowNs, out ack))
         {
-            Governor?.Ledger.Acknowledge(ack.Sequence, ack.History, nowNs);
+            Governor?.Ledger.Acknowledge(ack.Sequence, ack.History, ack.ApplyNs, nowNs);
             return true;
         }
 

@@ -44,7 +44,7 @@ internal static class CommandHost
     /// <returns>The exit status.</returns>
     public static int Report(Exception failure, Action<string> writeLine)
     {
-        writeLine($"error: {failure.Message.ReplaceLineEndings(" ")}");
+        writeLine($"error: {failure.Message.ReplaceLineEndings(" ").Replace(" : '", " for '")}");
         return failure is BadInputException ? BadInput : Failed;
     }
 }

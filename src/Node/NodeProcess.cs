@@ -9,13 +9,13 @@ internal sealed class NodeProcess(NodeRequest request, OutputSet outputs, Action
 {
     public static int Run(NodeRequest request, bool safeOnly, TextWriter error)
     {
-        using var signals = new StopSignals();
+        using var signals = StopSignals.ForTransmitter();
 
         // Even the last line goes through this thread, so that a blocked standard error cannot keep the node from ending.
         using var logger = new Worker("log");
         try
         {
-            using OutputSet outputs = OutputSet.Open(request.Outputs);
+            using OutputSet outputs = OutputSet.Open(request.Outputs, request.CodebookPath, request.KeyPath);
             new NodeProcess(request, outputs, Log).Run(safeOnly, signals.Token);
             return CommandHost.Success;
         }
@@ -62,7 +62,10 @@ internal sealed class NodeProcess(NodeRequest request, OutputSet outputs, Action
         {
             Codebook? named = request.CodebookPath is null ? null : Codebook.Load(request.CodebookPath);
             store = new CodebookStore(request.StateFolderOrDefault, named);
-            codebook = LoadDeployed(store) ?? Admit(named);
+
+            // Nothing on a raw link shows which codebook its indices are for, so there the one named always stands.
+            bool namedStands = named is not null && request.Settings.Framing == Framing.Raw;
+            codebook = (namedStands ? null : LoadDeployed(store)) ?? Admit(named);
         }
         catch
         {
@@ -73,6 +76,11 @@ internal sealed class NodeProcess(NodeRequest request, OutputSet outputs, Action
         if (safeOnly)
         {
             ApplySafe(codebook);
+            if (codebook is null && outputs.HasUdp)
+            {
+                throw new IOException($"With no codebook at {store.CodebookPath}, no safe vector went to the udp:// output. Name the codebook.");
+            }
+
             log(codebook is null ? "With no codebook, the outputs are at their minimum." : $"The safe vector of codebook {codebook.Id:x16} is applied.");
         }
         else
@@ -165,6 +173,6 @@ internal sealed class NodeProcess(NodeRequest request, OutputSet outputs, Action
     private void ApplySafe(Codebook? codebook)
     {
         using var core = new NodeCore(codebook, outputs);
-        NodeLoop.Stop(core, MonotonicClock.NowNs());
+        core.Stop(MonotonicClock.NowNs());
     }
 }

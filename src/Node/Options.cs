@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using System.Globalization;
 using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Node;
@@ -18,10 +17,10 @@ internal static class Options
     public static Argument<string> Codebook() => new("codebook") { Description = "A codebook file made by 'design'." };
 
     public static Option<double?> Number(string name, string valueName, string description, double lowest, double highest) =>
-        Parsed<double?>(name, valueName, description, text => ParseNumber(text, name, lowest, highest));
+        Parsed<double?>(name, valueName, description, text => Numbers.Parse(text, name, lowest, highest));
 
     public static Option<long?> Integer(string name, string valueName, string description, long lowest, long highest) =>
-        Parsed<long?>(name, valueName, description, text => ParseInteger(text, name, lowest, highest));
+        Parsed<long?>(name, valueName, description, text => Numbers.ParseInteger(text, name, lowest, highest));
 
     /// <summary>An option whose values are those of an enum, spelt as <see cref="Names"/> spells them.</summary>
     public static Option<T?> Choice<T>(string name, string description)
@@ -36,22 +35,6 @@ internal static class Options
         Arity = ArgumentArity.ExactlyOne,
         CustomParser = result => Parse(result, parse),
     };
-
-    public static double ParseNumber(string text, string setting, double lowest, double highest) =>
-        TryParse(text, out double value) && value >= lowest && value <= highest
-            ? value
-            : throw new BadInputException(
-                FormattableString.Invariant($"{setting} must be a number from {lowest} to {highest}, not '{text}'."));
-
-    public static long ParseInteger(string text, string setting, long lowest, long highest) =>
-        TryParse(text, out double value) && double.IsInteger(value) && value >= lowest && value <= highest
-            ? (long)value
-            : throw new BadInputException(
-                FormattableString.Invariant($"{setting} must be a whole number from {lowest} to {highest}, not '{text}'."));
-
-    // Numbers pasted from documents come with a typographic minus.
-    private static bool TryParse(string text, out double value) =>
-        double.TryParse(text.Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out value);
 
     private static T? Parse<T>(ArgumentResult result, Func<string, T> parse)
     {

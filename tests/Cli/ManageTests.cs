@@ -45,10 +45,32 @@ public class ManageTests
 
     [Fact]
     public void No_line_gives_a_gain_that_the_manager_cannot_use() =>
-        Gen.String[Gen.Char["0123456789.,;e- \t#g\"nif"], 0, 12].Sample(
-            line => new GainLines(OneBand, GainUnit.Linear).Read(line)?.Gains is not { } gains
-                || gains.G0.Concat(gains.G1).All(gain => gain is >= 0 and <= BandManager.MaxGain),
-            seed: "0N0XIzNsQ0O2", iter: 5000, threads: 1);
+        Assert.All(Cases.Of(Gen.String[Gen.Char["0123456789.,;e- \t#g\"nif"], 0, 12], 5000), line => Assert.True(
+            new GainLines(OneBand, GainUnit.Linear).Read(line)?.Gains is not { } gains
+            || gains.G0.Concat(gains.G1).All(gain => gain is >= 0 and <= BandManager.MaxGain)));
+
+    [Fact]
+    public void A_loggers_mark_for_no_reading_is_not_a_gain() =>
+        Assert.Contains("missing", new GainLines(OneBand, GainUnit.Db).Read("-999,3").Fault);
+
+    [Theory]
+    [InlineData(true, false, true)]
+    [InlineData(false, true, true)]
+    [InlineData(true, true, false)]
+    public void A_limit_that_cannot_be_held_is_reported_once(bool governed, bool safeIsOff, bool broken)
+    {
+        Codebook loud = TestCodebooks.WithLevels([1, 2]);
+        var codebook = new Codebook(loud.Problem with { SafeIsOff = safeIsOff }, loud.Bands, loud.Lambda, loud.Predicted, 1, 0);
+        using var rig = new ScriptedRig([.. Enumerable.Range(0, 1000).Select(block => (10 * block, "1,1"))]);
+        using var manager = new BandManager(codebook, rig, new ManagerSettings { Framing = Framing.Raw, Governed = governed, CreditBlocks = 100 });
+        List<string> warnings = [];
+        var status = new ManageStatus(codebook, manager, warnings.Add);
+
+        new ManageLoop(manager, rig, rig, status, () => rig.NowNs).Run(long.MaxValue, TestContext.Current.CancellationToken);
+
+        Assert.Equal(broken, status.Broken?.Contains("band 0's interference was broken") ?? false);
+        Assert.Equal(broken ? [status.Broken] : [], warnings);
+    }
 
     [Fact]
     public void Bad_and_missing_gains_give_the_safe_index_and_are_counted()

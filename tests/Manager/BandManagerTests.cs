@@ -66,6 +66,41 @@ public class BandManagerTests
     }
 
     [Fact]
+    public void On_a_raw_link_a_block_that_only_silence_can_make_safe_is_charged_for_the_vector_still_on()
+    {
+        Codebook joint = TestCodebooks.WithLevels(IndexKind.Joint, [[0.01f, 0], [0, 9]]);
+        using var link = new Outbox();
+        using var manager = new BandManager(joint, link, Raw with { HoldNs = 5 * BlockNs, MaxLoss = 0 });
+
+        manager.Send([1, 0.01], [1, 100], 0);
+        Assert.Equal(1, manager.Indices[0]);
+        for (int block = 1; block < 10; block++)
+        {
+            manager.SendSafe(block * BlockNs);
+        }
+
+        // Four blind blocks of 9 mW against a mean gain near 1 and a limit of 0.316 mW.
+        Assert.InRange(manager.Governor.Ledger.Debt(1), 100, 115);
+    }
+
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(8_000_000, 0.8)]
+    public void The_time_of_a_hardware_write_counts_as_lateness(uint writeNs, double staleShare)
+    {
+        using var link = new Outbox();
+        using var manager = new BandManager(TwoBands, link, new ManagerSettings { Run = 1 });
+        using var check = new FrameCheck(key: null);
+        check.Bind(TwoBands.Id, run: 1, nonce: 0);
+        byte[] ack = new byte[32];
+
+        manager.Send([0.2, 0.1], [1, 3], 0);
+        manager.Receive(check.SealBound(ack, new AckFrame(0, 0, writeNs, [0]).Write(ack), sequence: 0), 0);
+
+        Assert.Equal(staleShare, manager.Governor.Ledger.StaleShare, 1e-9);
+    }
+
+    [Fact]
     public void The_wrong_number_of_gains_and_settings_that_cannot_work_are_refused()
     {
         using var link = new Outbox();

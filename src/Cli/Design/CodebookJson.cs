@@ -24,6 +24,7 @@ internal static class CodebookJson
         json.Number("lambda", codebook.Lambda);
         json.Number("bit_error_rate", problem.BitErrorRate);
         json.WriteString("primary_fading", problem.PrimaryFades ? "rayleigh" : "constant");
+        json.WriteBoolean("safe_off", problem.SafeIsOff);
         json.WriteNumber("seed", problem.Seed);
         json.Number("samples", problem.Samples);
         json.WriteNumber("trace_rows", problem.TraceRows);

@@ -114,6 +114,32 @@ internal sealed class ChannelFlags
                 + "if they are path losses, change their sign.");
         }
 
+        if (Enumerable.Range(0, bands).Select(band => Oddity(gains, band)).FirstOrDefault(found => found is not null) is { } oddity)
+        {
+            Terminal.Warn(error, $"{path.Single}: {oddity}");
+        }
+
         return file;
+    }
+
+    private static string? Oddity(ChannelTrace gains, int band)
+    {
+        const int RowsToJudge = 100;
+        if (gains.Rows > 1 && gains.G0(band).SequenceEqual(gains.G1(band)))
+        {
+            return $"g0 and g1 of band {band} are the same in every row. Check --g0-columns and --g1-columns.";
+        }
+
+        (double sum, double largest, int at) = (0, 0, 0);
+        ReadOnlySpan<double> g0 = gains.G0(band);
+        for (int row = 0; row < g0.Length; row++)
+        {
+            sum += g0[row];
+            (largest, at) = g0[row] > largest ? (g0[row], row) : (largest, at);
+        }
+
+        return gains.Rows >= RowsToJudge && largest > sum / 2
+            ? $"g0 of band {band} is larger in usable row {Format.Count(at + 1)} than in all others together. Is that value cut off or mistyped?"
+            : null;
     }
 }

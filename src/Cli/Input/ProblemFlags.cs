@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
 using System.CommandLine;
 using System.Globalization;
-using EdgeFeedback.Node;
 using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Cli;
@@ -40,11 +39,12 @@ internal static class ProblemFlags
     private static readonly Setting StepDb = new("--step-db", "DB", "Its step, counted down from the peak.");
     private static readonly Setting RangeDb = new("--range-db", "DB", "How far below the peak its lowest power lies.");
     private static readonly Setting NoMute = new("--no-mute", null, "It cannot switch its output off.");
+    private static readonly Setting SafeOff = new("--safe-off", null, "Make the safe vector no power at all, not the lowest levels.");
 
     public static Setting[] All { get; } =
     [
         Bits, PowerDbm, InterferenceDbm, .. ChannelFlags.All, PrimaryModel,
-        Index, Method, BitErrorRate, Seed, Samples, PeakDbm, StepDb, RangeDb, NoMute,
+        Index, Method, BitErrorRate, Seed, Samples, PeakDbm, StepDb, RangeDb, NoMute, SafeOff,
     ];
 
     public static void AddTo(Command command)
@@ -64,14 +64,9 @@ internal static class ProblemFlags
         string? file = FileOf(parsed);
 
         // The parser takes any word that it does not know for the optional file.
-        bool isNumber = double.TryParse(file, CultureInfo.InvariantCulture, out _);
-        if (file is not null && (isNumber || file.StartsWith('-')) && !File.Exists(file))
+        if (double.TryParse(file, CultureInfo.InvariantCulture, out _) && !File.Exists(file))
         {
-            Command command = parsed.CommandResult.Command;
-            throw new BadInputException(isNumber
-                ? $"Unexpected argument '{file}'. Write a list with commas and no spaces, as in -10,-5."
-                : $"Unknown flag '{file}'.{UsageErrors.Suggest(file.Split('=')[0], command.Options.Select(option => option.Name))} "
-                    + $"See 'edgefeedback {command.Name} --help'.");
+            throw new BadInputException($"Unexpected argument '{file}'. Write a list with commas and no spaces, as in -10,-5.");
         }
 
         return (file is null ? new Settings() : ProblemFile.Read(file, All)).TakeFlags(parsed, All);
@@ -107,6 +102,7 @@ internal static class ProblemFlags
             Method = settings[Method]?.Choice<DesignMethod>() ?? DesignMethod.Optimal,
             BitErrorRate = settings[BitErrorRate]?.Number(0, 0.5) ?? 0,
             PrimaryFades = settings[PrimaryModel]?.Choice<PrimaryFading>() == PrimaryFading.Rayleigh,
+            SafeIsOff = settings[SafeOff]?.Switch() == true,
             Seed = settings[Seed]?.Integer(0, int.MaxValue) ?? 1,
             Samples = settings[Samples]?.Integer(1, int.MaxValue),
             Device = new DeviceLimits

@@ -13,9 +13,9 @@ internal sealed record SettingValue(string Source, string[] Items)
         : throw new BadInputException(
             $"{Source} takes one value, not '{string.Join(',', Items)}'. Decimals are written with a point.");
 
-    public double Number(double lowest, double highest) => Options.ParseNumber(Single, Source, lowest, highest);
+    public double Number(double lowest, double highest) => Numbers.Parse(Single, Source, lowest, highest);
 
-    public int Integer(int lowest, int highest) => (int)Options.ParseInteger(Single, Source, lowest, highest);
+    public int Integer(int lowest, int highest) => (int)Numbers.ParseInteger(Single, Source, lowest, highest);
 
     public bool Switch() => bool.TryParse(Single, out bool on)
         ? on

@@ -68,6 +68,6 @@ internal static class EmulatedChannelFlags
         var flags = new ChannelFlags(then);
         return flags.FirstGiven is null
             ? throw new BadInputException("--change-at needs a change, such as --then-g0-mean-db -3.")
-            : (Node.Options.ParseInteger(block.Single, block.Source, 1, MaxBlocks), flags.ApplyTo(before));
+            : (Numbers.ParseInteger(block.Single, block.Source, 1, MaxBlocks), flags.ApplyTo(before));
     }
 }

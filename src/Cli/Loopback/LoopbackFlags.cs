@@ -49,9 +49,9 @@ internal static class LoopbackFlags
 
         // Left alone, a run has the link that its codebook was designed for.
         Framing usual = codebook.Problem.BitErrorRate > 0 && remote is null ? Framing.Raw : Framing.Framed;
-        ManagerSettings manager = ManagerFlags.Read(parsed, given, usual, realTime);
+        ManagerSettings manager = ManagerFlags.Read(parsed, given, usual, emulatesSlot: realTime);
         long blocks = given[Blocks] is { } count
-            ? Options.ParseInteger(count.Single, count.Source, 1,
+            ? Numbers.ParseInteger(count.Single, count.Source, 1,
                 Math.Min(EmulatedChannelFlags.MaxBlocks, long.MaxValue / 2 / manager.BlockNs))
             : realTime ? Math.Max(1, RealTimeNs / manager.BlockNs) : InStepBlocks;
         RefuseIdleFlags(given, manager, remote);
@@ -137,7 +137,7 @@ internal static class LoopbackFlags
 
     private static Outage ReadOutage(string text, long blocks) => text.Split(':') is [string first, string count]
         ? new Outage(
-            Options.ParseInteger(first, "The first block of an --outage", 0, blocks - 1),
-            Options.ParseInteger(count, "The length of an --outage", 1, EmulatedChannelFlags.MaxBlocks))
+            Numbers.ParseInteger(first, "The first block of an --outage", 0, blocks - 1),
+            Numbers.ParseInteger(count, "The length of an --outage", 1, EmulatedChannelFlags.MaxBlocks))
         : throw new BadInputException($"--outage takes a first block and a number of blocks, as in 5000:200, not '{text}'.");
 }

@@ -151,6 +151,13 @@ internal sealed class LoopbackSummary
                 + "Use a longer --block-ms.");
         }
 
+        LoopbackSettings settings = Result.Settings;
+        if (Result.LimitsHeld && settings.IsRaw && settings.Forward.BitErrorRate > settings.Codebook.Problem.BitErrorRate)
+        {
+            Warnings.Add("bit errors can turn the lowest level into the highest, too rarely for one run to show. "
+                + $"Design with --bit-error-rate {Format.Exact(settings.Forward.BitErrorRate)}, or use a framed link.");
+        }
+
         if (frames.Applied == 0)
         {
             Warnings.Add("no index reached the node, so it never left its safe vector.");

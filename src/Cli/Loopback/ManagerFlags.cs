@@ -18,7 +18,8 @@ internal static class ManagerFlags
         + $"[default: {ManagerSettings.DefaultCreditBlocks}]");
 
     public static readonly Setting SlotMs = new("--slot-ms", "T",
-        "An index applied this soon counts as on time. [default: a quarter of a block in real time, else 0]");
+        "The radio is idle this long at the start of a block, so an index applied by then is on time. "
+        + "[default: 0; a quarter of a block in a real-time loopback]");
 
     public static readonly Setting OneWay = new("--one-way", null, "The link has no return path, and so no acknowledgements.");
     public static readonly Setting Loss = new("--loss", "P", "The share of frames that the link loses.");
@@ -55,7 +56,7 @@ internal static class ManagerFlags
         given[delay]?.Number(0, ManagerSettings.MaxDelayBlocks) ?? 0;
 
     /// <summary>The settings that do not describe the link's faults.</summary>
-    public static ManagerSettings Read(ParseResult parsed, Settings given, Framing usualFraming, bool realTime)
+    public static ManagerSettings Read(ParseResult parsed, Settings given, Framing usualFraming, bool emulatesSlot)
     {
         long blockNs = LinkOptions.ToNs(parsed.GetValue<double?>("--block-ms")) ?? BlockTiming.DefaultBlockNs;
         var settings = new ManagerSettings
@@ -68,7 +69,7 @@ internal static class ManagerFlags
             Governed = given[Governor]?.Choice<OnOff>() != OnOff.Off,
             CreditBlocks = given[CreditBlocks]?.Integer(ManagerSettings.MinCreditBlocks, ManagerSettings.MaxCreditBlocks)
                 ?? ManagerSettings.DefaultCreditBlocks,
-            SlotNs = LinkOptions.ToNs(given[SlotMs]?.Number(0, 30_000)) ?? (realTime ? blockNs / 4 : 0),
+            SlotNs = LinkOptions.ToNs(given[SlotMs]?.Number(0, 30_000)) ?? (emulatesSlot ? blockNs / 4 : 0),
         };
         if (!settings.Governed)
         {

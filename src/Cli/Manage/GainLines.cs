@@ -83,7 +83,7 @@ internal sealed class GainLines
         {
             TraceCell cell = TraceCell.Read(cells[_columns[at]]);
             double value = _unit == GainUnit.Db ? Decibels.ToLinear(cell.Value) : cell.Value;
-            string? fault = cell.Kind != CellKind.Number ? "has a value that is missing or not a number"
+            string? fault = cell.Kind != CellKind.Number || cell.IsMissingMark ? "has a value that is missing or not a number"
                 : value < 0 || (cell.SaysDb && _unit == GainUnit.Linear)
                     ? "cannot hold linear gains; if these are dB, use --csi-unit db"
                 : value > BandManager.MaxGain ? "has a value too large for a gain"

@@ -47,7 +47,7 @@ internal static class ManageCommand
         Settings given = new Settings().TakeFlags(parsed, [.. Own, .. ManagerFlags.All, .. EmulatedChannelFlags.All]);
         ManagerSettings settings = ReadSettings(parsed, given);
         long? blocks = given[Blocks] is { } count
-            ? Options.ParseInteger(count.Single, count.Source, 1, EmulatedChannelFlags.MaxBlocks)
+            ? Numbers.ParseInteger(count.Single, count.Source, 1, EmulatedChannelFlags.MaxBlocks)
             : null;
         to.CheckFits(codebook, settings.Framing);
 
@@ -88,12 +88,12 @@ internal static class ManageCommand
             JsonOutput.Write(output, status.WriteJson);
         }
 
-        return CommandHost.Success;
+        return status.Broken is null ? CommandHost.Success : throw new IOException(status.Broken);
     }
 
     private static ManagerSettings ReadSettings(ParseResult parsed, Settings given)
     {
-        ManagerSettings settings = ManagerFlags.Read(parsed, given, Framing.Framed, realTime: true);
+        ManagerSettings settings = ManagerFlags.Read(parsed, given, Framing.Framed, emulatesSlot: false);
         if (!settings.Governed)
         {
             given.Refuse("only informs the governor, so it has no effect with --governor off.",

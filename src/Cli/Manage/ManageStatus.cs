@@ -54,6 +54,9 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
     /// </summary>
     public double DebtBlocks(int limit) => manager.Governor?.Ledger.Debt(limit) ?? double.NaN;
 
+    /// <summary>The first limit that was overspent beyond what the governor or chance allows, in words; null when none was.</summary>
+    public string? Broken { get; private set; }
+
     public void CountAck(long nowNs) => (Acks, _lastAckNs) = (Acks + 1, nowNs);
 
     /// <summary>Counts a block that has been sent. A null row is a missing one.</summary>
@@ -63,6 +66,7 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
         OvertakenGains = source.Overtaken;
         AddUp(row?.Gains);
         WatchNode(nowNs);
+        WatchLimits();
         if (row is null && ++MissingGains == 1)
         {
             warn("no gains came in time for a block. Each such block gets the safe vector, and is counted as missing.");
@@ -92,6 +96,7 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
         json.WriteNumber("acknowledgements", Acks);
         json.WriteString("node", Names.Of(Node));
         json.WriteBoolean("governor", manager.Settings.Governed);
+        json.WriteBoolean("limits_held", Broken is null);
         json.Number("capacity_nats", CapacityNats);
         json.Number("power_mw", PowerMw);
         json.Number("power_limit_mw", codebook.Problem.PowerLimitMw);
@@ -122,6 +127,25 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
         }
     }
 
+    private void WatchLimits()
+    {
+        const double TenthOfADecibel = 0.0233;
+        double creditBlocks = manager.Settings.CreditBlocks;
+        for (int limit = 0; limit <= _sentMw.Length && Broken is null; limit++)
+        {
+            bool isBand = limit < _sentMw.Length;
+            double load = isBand ? InterferenceMw(limit) / codebook.Problem.Bands[limit].InterferenceLimitMw : PowerMw / codebook.Problem.PowerLimitMw;
+
+            // Late indices can take a debt a little past the credit, and are then repaid.
+            if (manager.Settings.Governed ? DebtBlocks(limit) > 2 * creditBlocks : (load - 1) * Blocks > creditBlocks + (TenthOfADecibel * Blocks))
+            {
+                Broken = $"the limit on {(isBand ? $"band {limit}'s interference" : "power")} was broken by block {Format.Count(Blocks)}. "
+                    + (manager.Settings.Governed ? "If the safe vector transmits, design with --safe-off or for this channel." : "Use --governor on.");
+                warn(Broken);
+            }
+        }
+    }
+
     private void WatchNode(long nowNs)
     {
         NodeState before = Node;
@@ -140,7 +164,8 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
             NodeState.OtherCodebook =>
                 "the node has another codebook, and stays on its safe vector. Send it this one with 'edgefeedback deploy'.",
             NodeState.Superseded => "the node follows another manager, which started later.",
-            NodeState.Silent => "no acknowledgements are coming. Is the node running? On a link with no return path, "
+            NodeState.Silent when settings.Key is not null => "no acknowledgements are coming. Is the node running, with the same key?",
+            NodeState.Silent => "no acknowledgements are coming. Is the node running, and without a key? On a link with no return path, "
                 + "use --one-way, and state any delay with --delay-blocks.",
             _ => null,
         };

@@ -13,22 +13,11 @@ internal static class OutputFile
     /// <summary>Call before the work: refuses a path that cannot be written, or that is one of the command's other files.</summary>
     public static void Check(string? path, params string?[] otherFiles)
     {
-        if (path is null)
+        if (path is not null)
         {
-            return;
-        }
-
-        AtomicFile.CheckTarget(path);
-        if (Array.Exists(otherFiles, other => !string.IsNullOrEmpty(other) && Target(other) == Target(path)))
-        {
-            throw new BadInputException($"Writing {path} would overwrite another file of this command. Choose another name.");
+            AtomicFile.CheckTarget(path, otherFiles);
         }
     }
 
     public static void Write(string path, string text) => AtomicFile.Write(path, Encoding.UTF8.GetBytes(text));
-
-    private static string Target(string path) =>
-        new FileInfo(path) is { LinkTarget: not null } link
-            ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
-            : Path.GetFullPath(path);
 }

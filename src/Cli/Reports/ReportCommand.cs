@@ -37,7 +37,7 @@ internal static class ReportCommand
     {
         IEnumerable<int> chosen = given is null
             ? Enumerable.Range(0, UsualBandsDrawn).Select(at => at * (bands - 1) / (UsualBandsDrawn - 1))
-            : given.Split(',').Select(text => (int)Options.ParseInteger(text, "--bands", 0, bands - 1));
+            : given.Split(',').Select(text => (int)Numbers.ParseInteger(text, "--bands", 0, bands - 1));
         return [.. chosen.Distinct()];
     }
 

@@ -18,6 +18,9 @@ internal readonly record struct TraceCell(CellKind Kind, double Value = 0, char 
 {
     private const int LongestNumber = 80;
 
+    /// <summary>Loggers write -999 and the like for no reading. Taken as dB, it would say that nothing reaches the primary user.</summary>
+    public bool IsMissingMark => Value is <= -999 and > double.NegativeInfinity;
+
     /// <summary>The cell without its quotes, its padding, or the apostrophe by which a spreadsheet marks text.</summary>
     public static ReadOnlySpan<char> Bare(ReadOnlySpan<char> cell) => cell.Trim().Trim("\"'\uFEFF\u200B").Trim();
 

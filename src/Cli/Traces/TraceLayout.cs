@@ -18,6 +18,12 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
     // The comma comes late, because a file parted by any of the others may hold decimal commas.
     private const string Separators = "\t;|, ";
 
+    /// <summary>The cells in most rows of data. A writer may leave out empty cells at the end, so it can be under the width.</summary>
+    public int UsualCells { get; private init; }
+
+    /// <summary>Whether a row of units under the header gives a chosen column in dB.</summary>
+    public bool UnitsSayDb { get; private init; }
+
     public static TraceLayout Find(string text, string[] wanted, string path)
     {
         List<string> lines = [];
@@ -27,22 +33,9 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
             lines.Add(line);
         }
 
-        string[] filled = [.. lines.Where(line => line.Trim() is not ("" or ['#', ..])).Select(OutsideQuotes)];
-        if (filled.Length == 0)
-        {
-            throw new BadInputException($"{path} is empty. A trace needs a row of gains for each instant.");
-        }
-
-        int Holding(char separator) => filled.Count(line => line.Contains(separator));
-        char[] likely = [.. Separators.Where(separator => separator == ' ' || 2 * Holding(separator) >= filled.Length)];
-        if (wanted.All(name => Position(name) is not null))
-        {
-            return ByNumber(lines, likely[0], wanted, path);
-        }
-
-        return likely.Concat(Separators).Select(separator => ByName(lines, separator, wanted, path))
-            .FirstOrDefault(found => found is not null)
-            ?? throw Missing(lines, likely[0], wanted, path);
+        TraceLayout layout = Find(lines, wanted, path);
+        IEnumerable<int> counts = lines.Skip(layout.LinesAbove).Where(IsFilled).Select(line => Split(line, layout.Separator).Length);
+        return layout with { UsualCells = counts.DefaultIfEmpty().CountBy(cells => cells).MaxBy(pair => (pair.Value, -pair.Key)).Key };
     }
 
     /// <summary>Sep keeps the quotes, so that the reader can tell a quoted cell from a stray quote.</summary>
@@ -54,6 +47,33 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
 
     public string NameOf(int position) =>
         position < Header.Length && Header[position].Length > 0 ? $"column '{Header[position]}'" : $"column {position + 1}";
+
+    private static bool IsFilled(string line) => line.Trim() is not ("" or ['#', ..]);
+
+    private static TraceLayout Find(List<string> lines, string[] wanted, string path)
+    {
+        string[] filled = [.. lines.Where(IsFilled).Select(OutsideQuotes)];
+        if (filled.Length == 0)
+        {
+            throw new BadInputException($"{path} is empty. A trace needs a row of gains for each instant.");
+        }
+
+        int Holding(char separator) => filled.Count(line => line.Contains(separator));
+
+        // In "-78,4 -68,1" spaces part the cells: a comma could not leave two numbers in one.
+        bool commasAreDecimal = filled.All(line => Split(line, ' ') is { Length: > 1 } cells
+            && cells.All(cell => cell is not ([',', ..] or [.., ',']) && TraceCell.Read(cell).Kind == CellKind.Number));
+        char[] likely = [.. Separators.Where(separator =>
+            separator == ' ' || (2 * Holding(separator) >= filled.Length && !(separator == ',' && commasAreDecimal)))];
+        if (wanted.All(name => Position(name) is not null))
+        {
+            return ByNumber(lines, likely[0], wanted, path);
+        }
+
+        return likely.Concat(Separators).Select(separator => ByName(lines, separator, wanted, path))
+            .FirstOrDefault(found => found is not null)
+            ?? throw Missing(lines, likely[0], wanted, path);
+    }
 
     private static TraceLayout? ByName(List<string> lines, char separator, string[] wanted, string path)
     {
@@ -69,7 +89,10 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
             int[] columns = [.. wanted.Select(name => Position(name) ?? Only(header, name, path))];
             string[] next = at + 1 < lines.Count ? Split(lines[at + 1], separator) : [];
             bool unitsFollow = columns.All(column => KindAt(next, column) == CellKind.Text && !next[column].Any(char.IsDigit));
-            return new TraceLayout(separator, at + (unitsFollow ? 2 : 1), header, header.Length, columns).Checked(path);
+            return new TraceLayout(separator, at + (unitsFollow ? 2 : 1), header, header.Length, columns).Checked(path) with
+            {
+                UnitsSayDb = unitsFollow && columns.Any(column => next[column].Contains("db", StringComparison.OrdinalIgnoreCase)),
+            };
         }
 
         return null;

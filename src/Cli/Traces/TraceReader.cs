@@ -118,8 +118,8 @@ internal sealed class TraceReader
             throw Refusal($"'{first}' looks like a summary, not a measurement. Delete that row.");
         }
 
-        // Between spaces an empty cell leaves no mark, so the cells of a short row could belong to any column.
-        bool whole = _layout.Separator != ' ' || filled == _layout.Width;
+        // The cells of a short row could belong to any column. Between spaces, even an empty cell makes a row short.
+        bool whole = _layout.Separator == ' ' ? filled == _layout.Width : row.ColCount >= Math.Min(_layout.UsualCells, _layout.Width);
         for (int chosen = 0; chosen < _row.Length; chosen++)
         {
             int position = _layout.Columns[chosen];
@@ -206,7 +206,7 @@ internal sealed class TraceReader
         { Value: < 0 } or { SaysDb: true } when _unit == GainUnit.Linear =>
             "cannot be a linear power gain, which is never negative. These look like dB: use --trace-unit db.",
         { Value: > 1e25 } => "is too large for a gain. Correct it, or empty the cell to skip the row.",
-        { Value: <= -999 and > double.NegativeInfinity } =>
+        { IsMissingMark: true } =>
             "looks like a mark for a missing reading. Empty the cell to skip the row, or write -inf for no gain.",
         { Value: > LargestDb } when _unit == GainUnit.Db =>
             "is too large for a gain in dB. If the gains are linear, use --trace-unit linear.",
@@ -226,6 +226,11 @@ internal sealed class TraceReader
         {
             throw new BadInputException(
                 $"{_path} could hold dB or linear gains. Say which, with --trace-unit db or --trace-unit linear.");
+        }
+
+        if (_unit == GainUnit.Linear && _layout.UnitsSayDb)
+        {
+            throw new BadInputException($"{_path}: its row of units says dB. Use --trace-unit db.");
         }
 
         if (_unit == GainUnit.Linear && _decimalMark == ',' && !_commaIsDecimal)

@@ -15,8 +15,6 @@ internal sealed class Curve(double start, double step, double[] values, double[]
 
     public double[] Values => values;
 
-    public double[] Slopes => slopes;
-
     /// <summary>Tabulates a function. Its slopes come from fourth-order differences, as accurate as the cubics.</summary>
     public static Curve Of(Func<double, double> function, double start, double end, double step)
     {

@@ -17,7 +17,8 @@ internal sealed class Governor
     private readonly int _bands;
     private readonly bool _joint;
     private readonly bool _raw;
-    private readonly bool _safeNeedsSilence;
+    private readonly bool _indexZeroIsSafe;
+    private readonly bool _flipsBits;
     private readonly double _creditBlocks;
     private readonly double _powerSharePerMw;
     private readonly double[] _perLimitMw;
@@ -42,7 +43,7 @@ internal sealed class Governor
         _safeMw = [.. codebook.SafeMw.Select(level => (double)level)];
         double bitErrorRate = _raw ? settings.BitErrorRate ?? problem.BitErrorRate : 0;
         _levelsMw = [.. codebook.Bands.Select(band => MeanReceivedMw(band, bitErrorRate))];
-        _safeNeedsSilence = _raw && (bitErrorRate > 0 || !codebook.IndexZeroIsSafe);
+        (_indexZeroIsSafe, _flipsBits) = (codebook.IndexZeroIsSafe, bitErrorRate > 0);
         _prices = StartingPrices(codebook);
         Ledger = new Ledger(codebook, settings);
 
@@ -65,7 +66,7 @@ internal sealed class Governor
     /// Whether to ask for the safe vector by sending nothing, so that the last index expires. A raw link has only index 0 to
     /// ask with, which may arrive as another, or not be the safe vector.
     /// </summary>
-    public bool SafeIsSilence => _safeNeedsSilence && Ledger.HoldBlocks <= 2;
+    public bool SafeIsSilence => _raw && (!_indexZeroIsSafe || (_flipsBits && Ledger.HoldBlocks <= 2));
 
     /// <summary>Chooses a block's indices. Returns false when the block must have the safe vector instead.</summary>
     public bool Choose(
@@ -233,6 +234,9 @@ internal sealed class Governor
         }
 
         Reserve(indices, expectedG0);
+
+        // Even a band's lowest level may be too much, where the safe vector is lower still.
+        affordable &= _indexZeroIsSafe || NextOverspent(0) == _bands;
         if (!PowerOverspends())
         {
             return affordable;

@@ -75,14 +75,15 @@ internal sealed class Ledger
     }
 
     /// <summary>The node applied the frame of <paramref name="block"/>, and of block − 1 − i where bit i is set.</summary>
-    public void Acknowledge(long block, int appliedBefore, long nowNs)
+    /// <remarks>A hardware output is acknowledged before its write, so the write's time adds to the lag.</remarks>
+    public void Acknowledge(long block, int appliedBefore, long writeNs, long nowNs)
     {
         if (block < 0 || block >= History.Count)
         {
             return;
         }
 
-        double lagBlocks = Lag(block, nowNs);
+        double lagBlocks = Lag(block, writeNs, nowNs);
         _lastLagBlocks = lagBlocks;
 
         // A frame whose own acknowledgement was lost is taken to have been as late as this one.
@@ -191,10 +192,11 @@ internal sealed class Ledger
     }
 
     // Counted in rows of gains rather than by the clock, since a source of gains keeps its own pace.
-    private double Lag(long block, long nowNs)
+    private double Lag(long block, long writeNs, long nowNs)
     {
         double intoBlock = Math.Clamp((double)(nowNs - _blockStartNs) / _settings.BlockNs, 0, 1);
-        double lagBlocks = Math.Clamp(History.Count - 1 - block + intoBlock - _settings.AckDelayBlocks, 0, MaxLagBlocks);
+        double writeBlocks = (double)writeNs / _settings.BlockNs;
+        double lagBlocks = Math.Clamp(History.Count - 1 - block + intoBlock + writeBlocks - _settings.AckDelayBlocks, 0, MaxLagBlocks);
         double lateNs = (lagBlocks - _settings.DelayBlocks) * _settings.BlockNs;
         return lateNs >= 0 && lateNs <= _settings.SlotNs ? _settings.DelayBlocks : lagBlocks;
     }

@@ -53,7 +53,7 @@ internal sealed class NodeClient(ILink link, LinkKey? key, IClock clock, long pa
                     throw new IOException($"The node reports codebook {receipt.CodebookId:x16} in force, not {codebook.Id:x16}. Deploy again.");
                 case TransferState.Refused:
                     throw new BadInputException($"The node refused the codebook and keeps its old one. {receipt.Reason}");
-                case TransferState.Failed:
+                case >= TransferState.Failed:
                     throw new IOException($"The node could not store the codebook and keeps its old one. {receipt.Reason}");
                 case TransferState.Challenge:
                     restarts++;

@@ -37,7 +37,7 @@ public sealed class Codebook
         Predicted = predicted;
         FullCsiCapacityNats = fullCsiCapacityNats;
         ConstantPowerCapacityNats = constantPowerCapacityNats;
-        SafeMw = ImmutableArray.CreateRange(bands, band => Lowest(band.LevelsMw));
+        SafeMw = ImmutableArray.CreateRange(bands, band => problem.SafeIsOff ? 0 : Lowest(band.LevelsMw));
         IndexBits = problem.Index == IndexKind.Joint
             ? [problem.Bands[0].Bits]
             : ImmutableArray.CreateRange(problem.Bands, band => band.Bits);
@@ -49,12 +49,12 @@ public sealed class Codebook
         IndexZeroIsSafe = true;
         for (int band = 0; band < bands.Length; band++)
         {
-            IndexZeroIsSafe &= bands[band].LevelsMw[0] == SafeMw[band];
-        }
-
-        if (!IndexZeroIsSafe && problem.Index == IndexKind.PerBand)
-        {
-            throw new BadInputException("Index 0 must be each band's lowest level, so that a dead line reads as the safest word.");
+            ImmutableArray<float> levelsMw = bands[band].LevelsMw;
+            IndexZeroIsSafe &= levelsMw[0] == SafeMw[band];
+            if (problem.Index == IndexKind.PerBand && levelsMw[0] != Lowest(levelsMw))
+            {
+                throw new BadInputException("Index 0 must be each band's lowest level, so that a dead line reads as the safest word.");
+            }
         }
     }
 
@@ -76,7 +76,7 @@ public sealed class Codebook
     /// <summary>The capacity of the best constant powers, which need no feedback.</summary>
     public double ConstantPowerCapacityNats { get; }
 
-    /// <summary>The vector that a node in doubt applies: each band's lowest level.</summary>
+    /// <summary>The vector that a node in doubt applies: each band's lowest level, or zero with <see cref="DesignProblem.SafeIsOff"/>.</summary>
     public ImmutableArray<float> SafeMw { get; }
 
     /// <summary>The width of each index sent in a block: one entry per band, or a single one in a joint codebook.</summary>
@@ -88,7 +88,7 @@ public sealed class Codebook
     /// <summary>The identity: a hash of the file's content.</summary>
     public ulong Id => CodebookFile.IdOf(FileBytes);
 
-    /// <summary>Always so per band. A joint codebook's vector 0 has the least total power, but maybe not the least in each band.</summary>
+    /// <summary>Not so when the safe vector is off and level 0 is not, or when joint vector 0 is not the lowest in every band.</summary>
     internal bool IndexZeroIsSafe { get; }
 
     internal int PackedBytes => (FeedbackBits + 7) / 8;

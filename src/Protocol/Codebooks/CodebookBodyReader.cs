@@ -31,7 +31,7 @@ internal static class CodebookBodyReader
 
         return codebook.SafeMw.AsSpan().SequenceEqual(PerBand(root, "safe_mw", Single, count))
             ? codebook
-            : throw new BadInputException("safe_mw must be each band's lowest level.");
+            : throw new BadInputException("safe_mw must be each band's lowest level, or 0 with safe_off.");
     }
 
     private static DesignProblem ReadProblem(PackedMap map, IndexKind index, int[] bits)
@@ -75,6 +75,7 @@ internal static class CodebookBodyReader
                 RangeDb = map.Get("range_db", NumberOrNil, null),
                 CanMute = !map.Get("no_mute", Flag, false),
             },
+            SafeIsOff = map.Get("safe_off", Flag, false),
             Seed = map.Get("seed", Integer),
             Samples = map.Has("samples") ? map.Get("samples", Integer) : null,
             TraceRows = map.Get("trace_rows", Integer, 0),

@@ -47,6 +47,7 @@ internal static class CodebookBodyWriter
         new("step_db", problem.Device.StepDb),
         new("range_db", problem.Device.RangeDb),
         new("no_mute", problem.Device.CanMute ? null : true),
+        new("safe_off", problem.SafeIsOff ? true : null),
         new("method", Names.Of(problem.Method)),
         new("seed", problem.Seed),
         new("samples", problem.Samples),

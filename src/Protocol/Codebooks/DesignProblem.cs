@@ -56,6 +56,12 @@ public sealed record DesignProblem
     /// <summary>What the transmitter can produce.</summary>
     public DeviceLimits Device { get; init; } = new();
 
+    /// <summary>
+    /// Whether the safe vector is no power at all, instead of each band's lowest level. The levels are the same either way,
+    /// but the limits can then be held on any channel.
+    /// </summary>
+    public bool SafeIsOff { get; init; }
+
     /// <summary>The seed of training samples and random starts.</summary>
     public int Seed { get; init; } = 1;
 
@@ -80,6 +86,7 @@ public sealed record DesignProblem
         Require(BitErrorRate is >= 0 and < 0.5, $"--bit-error-rate must be at least 0 and below 0.5, not {BitErrorRate}.");
         Require(Samples is null or > 0, $"--samples must be positive, not {Samples}.");
         Require(TraceRows >= 0, $"A trace cannot have {TraceRows} rows.");
+        Require(!SafeIsOff || Device.CanMute, $"--safe-off needs a device that can mute, so it cannot go with --no-mute.");
         RequireDb(Device.PeakDbm, "--peak-dbm");
         Require(Device.StepDb is null or (> 0 and <= 300), $"--step-db must be above 0 and at most 300, not {Device.StepDb}.");
         Require(Device.RangeDb is null or (> 0 and <= 300), $"--range-db must be above 0 and at most 300, not {Device.RangeDb}.");

@@ -20,8 +20,15 @@ internal static class AtomicFile
         Write(path, content, secret: true);
     }
 
-    /// <summary>Refuses a path that cannot name a file. Call it before long work, so that the work is not lost.</summary>
-    public static void CheckTarget(string path) => Resolve(path);
+    /// <summary>Refuses a path that cannot name a file, or that is one of the other files. Call it before long work.</summary>
+    public static void CheckTarget(string path, params string?[] otherFiles)
+    {
+        string target = Resolve(path);
+        if (Array.Exists(otherFiles, other => !string.IsNullOrEmpty(other) && Follow(other) == target))
+        {
+            throw new BadInputException($"Writing {path} would overwrite another file of this command. Choose another name.");
+        }
+    }
 
     /// <summary>Deletes the halves that killed writers of <paramref name="path"/> left beside it.</summary>
     public static void RemoveLeftovers(string path)
@@ -54,7 +61,7 @@ internal static class AtomicFile
         }
         catch (IOException error)
         {
-            throw new IOException($"Cannot write {path}: {error.Message}", error);
+            throw new IOException($"Cannot write {path}: {FileErrors.Cause(error)}", error);
         }
     }
 
@@ -115,6 +122,9 @@ internal static class AtomicFile
     private static bool IsStream(string path, string target) =>
         Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" || Path.GetDirectoryName(target) is "/dev";
 
+    private static string Follow(string path) =>
+        new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : Path.GetFullPath(path);
+
     private static string Resolve(string path)
     {
         if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path))
@@ -122,8 +132,7 @@ internal static class AtomicFile
             throw new BadInputException($"Cannot write '{path}': give the name of a file, not of a folder.");
         }
 
-        var file = new FileInfo(path);
-        string target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        string target = Follow(path);
         return Directory.Exists(Path.GetDirectoryName(target))
             ? target
             : throw new BadInputException($"Cannot write {path}: its folder does not exist. Create it first.");

@@ -43,8 +43,7 @@ internal static class InputFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            string cause = error is UnauthorizedAccessException ? "permission denied." : error.Message;
-            throw new BadInputException($"Cannot read the {kind} {path}: {cause}", error);
+            throw new BadInputException($"Cannot read the {kind} {path}: {FileErrors.Cause(error)}", error);
         }
     }
 }

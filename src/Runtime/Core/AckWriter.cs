@@ -17,7 +17,7 @@ internal sealed class AckWriter(FrameCheck check)
     public ReadOnlySpan<byte> Write(long sequence, ReadOnlySpan<byte> packed, long applyNs)
     {
         long skipped = sequence - _lastSequence - 1;
-        _history = skipped >= HistoryBits ? (ushort)0 : (ushort)(((_history << 1) | 1) << (int)skipped);
+        _history = skipped is < 0 or >= HistoryBits ? (ushort)0 : (ushort)(((_history << 1) | 1) << (int)skipped);
         _lastSequence = sequence;
         var ack = new AckFrame((int)(sequence & FrameCheck.SequenceMask), _history, uint.CreateSaturating(applyNs), packed);
         return check.SealBound(_frame, ack.Write(_frame), sequence);

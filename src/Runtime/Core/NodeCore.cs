@@ -57,6 +57,7 @@ public sealed partial class NodeCore : IDisposable
         }
 
         _output = output;
+        Deferred = output as IDeferredOutput;
         _link = replies;
         _peers = replies as IManyPeers;
         _check = new FrameCheck(_settings.Key);
@@ -75,7 +76,7 @@ public sealed partial class NodeCore : IDisposable
     /// <summary>When <see cref="Tick"/> is next due even if no frame comes; <see cref="long.MaxValue"/> for never.</summary>
     public long DeadlineNs => Math.Min(_expiresNs, _workPollNs);
 
-    internal IPowerOutput Output => _output;
+    internal IDeferredOutput? Deferred { get; }
 
     private bool RunMatches => _indexFrameBytes >= 0;
 
@@ -84,6 +85,7 @@ public sealed partial class NodeCore : IDisposable
     {
         _startedNs = nowNs;
         ApplySafe(VectorCause.Start, nowNs);
+        Deferred?.Flush();
     }
 
     /// <summary>Takes in one frame. An index waits for <see cref="Tick"/>, so that of a backlog only the newest is applied.</summary>
@@ -102,7 +104,7 @@ public sealed partial class NodeCore : IDisposable
         }
     }
 
-    /// <summary>Applies the newest index received, or the safe vector when the last one has expired.</summary>
+    /// <summary>Applies the newest index received, or the safe vector when the last one has expired. It throws what the output threw.</summary>
     public void Tick(long nowNs)
     {
         if (ApplyNewest(nowNs))
@@ -113,11 +115,12 @@ public sealed partial class NodeCore : IDisposable
         RunTimers(nowNs);
     }
 
-    /// <summary>Applies the safe vector. Call it on every way out.</summary>
+    /// <summary>Applies the safe vector, and sees it written. Call it on every way out.</summary>
     public void Stop(long nowNs)
     {
         _isPending = false;
         ApplySafe(VectorCause.Stop, nowNs);
+        Deferred?.Flush();
     }
 
     /// <summary>Frees the key's state. The output and the link stay the caller's.</summary>
@@ -179,6 +182,8 @@ public sealed partial class NodeCore : IDisposable
         {
             PollDeployment(nowNs);
         }
+
+        Deferred?.ThrowIfFailed(nowNs);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -38,7 +38,9 @@ internal sealed class RunFollower(FrameCheck check)
 
         if (isSameRun)
         {
-            if (heard.NextSequence >= _nextSequence)
+            // Damage that slips through a CRC can throw the count far ahead. The sender's word then sets it back.
+            bool isAstray = !check.IsKeyed && heard.NextSequence > Run.NextSequence && nowNs - _heardNs >= ComebackNs;
+            if (heard.NextSequence >= _nextSequence || isAstray)
             {
                 Lost += heard.NextSequence - _nextSequence;
                 Follow(heard, nowNs);
@@ -47,13 +49,10 @@ internal sealed class RunFollower(FrameCheck check)
             return Verdict.Accepted;
         }
 
-        if (!TryAdopt(heard, nowNs))
-        {
-            return Verdict.Superseded;
-        }
-
-        isNewRun = true;
-        return Verdict.Accepted;
+        // The nonce is spent either way: a run that is turned away now must not be let in later by its recording.
+        _challenge = check.IsKeyed ? check.NewNonce() : 0;
+        isNewRun = TryAdopt(heard, nowNs);
+        return isNewRun ? Verdict.Accepted : Verdict.Superseded;
     }
 
     /// <summary>Moves past an index frame, of at least two bytes and a check, if it is a new frame of the run.</summary>
@@ -102,7 +101,6 @@ internal sealed class RunFollower(FrameCheck check)
         }
 
         HasRun = true;
-        _challenge = check.IsKeyed ? check.NewNonce() : 0;
         check.Bind(heard.CodebookId, heard.Run, heard.Nonce);
         Follow(heard, nowNs);
         return true;

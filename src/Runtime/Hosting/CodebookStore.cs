@@ -39,7 +39,15 @@ internal sealed class CodebookStore(string folder, Codebook? named)
 
     public void Save(Codebook codebook)
     {
-        Directory.CreateDirectory(folder);
+        try
+        {
+            Directory.CreateDirectory(folder);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new IOException($"Cannot make {folder}: {FileErrors.Cause(error)} Give the node another --state.", error);
+        }
+
         AtomicFile.RemoveLeftovers(CodebookPath);
         AtomicFile.RemoveLeftovers(ReplacedPath);
 

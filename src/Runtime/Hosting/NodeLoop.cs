@@ -31,7 +31,6 @@ public static class NodeLoop
         try
         {
             core.Start(clock.NowNs());
-            (core.Output as IDeferredOutput)?.Flush();
             started?.Invoke();
             Serve(core, link, busyPoll, clock, cancellation);
         }
@@ -41,21 +40,12 @@ public static class NodeLoop
             throw;
         }
 
-        Stop(core, clock.NowNs());
-    }
-
-    /// <summary>Applies the safe vector, and sees it written.</summary>
-    internal static void Stop(NodeCore core, long nowNs)
-    {
-        core.Stop(nowNs);
-        (core.Output as IDeferredOutput)?.Flush();
+        core.Stop(clock.NowNs());
     }
 
     private static void Serve<TClock>(NodeCore core, ILink link, bool busyPoll, TClock clock, CancellationToken cancellation)
         where TClock : IClock
     {
-        var deferred = core.Output as IDeferredOutput;
-
         // The last time that the loop was on time with an empty queue: no queued frame is older.
         long caughtUpNs = clock.NowNs();
         bool isBehind = false;
@@ -82,7 +72,7 @@ public static class NodeLoop
                 caughtUpNs = nowNs;
                 if (core.ApplyNewest(nowNs))
                 {
-                    core.Acknowledge(deferred?.LastApplyNs ?? clock.NowNs() - nowNs);
+                    core.Acknowledge(core.Deferred?.LastApplyNs ?? clock.NowNs() - nowNs);
                 }
             }
             else if (!stalled)
@@ -91,7 +81,6 @@ public static class NodeLoop
             }
 
             core.RunTimers(nowNs);
-            deferred?.ThrowIfFailed(nowNs);
         }
     }
 
@@ -99,7 +88,7 @@ public static class NodeLoop
     {
         try
         {
-            Stop(core, nowNs);
+            core.Stop(nowNs);
         }
         catch (Exception)
         {

@@ -19,7 +19,7 @@ internal static class CodebookFit
 
         for (int band = 0; band < bands.Length; band++)
         {
-            if (Misfit(codebook.Bands[band].LevelsMw.AsSpan(), bands[band]) is { } misfit)
+            if (Misfit([.. codebook.Bands[band].LevelsMw, codebook.SafeMw[band]], bands[band]) is { } misfit)
             {
                 throw new BadInputException($"Band {band} ({bands[band].Plan.PartName}) {misfit}. {Advice(bands)}");
             }

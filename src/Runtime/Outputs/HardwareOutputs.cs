@@ -20,29 +20,82 @@ internal static class HardwareOutputs
 
     public static bool Handles(string spec) => BandPlan.IsPart(OutputSpec.PartOf(spec));
 
-    /// <summary>Opens every band and leaves it at its least power. No device is touched until every spec has been read.</summary>
+    /// <summary>
+    /// Opens every band and leaves it at its least power. A wrong spec touches no device, since it may name the wrong pins.
+    /// A lost or damaged table says nothing against the wiring, so the bands are turned down before that is reported.
+    /// </summary>
     /// <param name="specs">One per band, in band order.</param>
     /// <param name="buses">What the parts are wired to; by default this machine's own buses.</param>
     /// <exception cref="BadInputException">A spec or a table is wrong, or a device is missing, busy or not permitted.</exception>
     public static BandOutputs Open(IReadOnlyList<string> specs, IBuses? buses = null)
     {
         var wiring = new Wiring(buses ?? new SystemBuses());
-        var bands = new CalibratedBand[specs.Count];
-        for (int band = 0; band < bands.Length; band++)
+        var plans = new (BandPlan Plan, Func<PowerLadder> Calibrate)[specs.Count];
+        for (int band = 0; band < plans.Length; band++)
         {
-            try
+            plans[band] = Blaming(specs, band, () =>
             {
                 var spec = new OutputSpec(specs[band]);
                 BandPlan plan = BandPlan.From(spec, wiring);
-                bands[band] = new CalibratedBand(plan, PowerLadder.From(spec, plan.Part.Scale));
+                Func<PowerLadder> calibrate = PowerLadder.From(spec, plan.Part.Scale);
                 spec.RefuseUnreadKeys();
+                return (plan, calibrate);
+            });
+        }
+
+        var bands = new CalibratedBand?[plans.Length];
+        BadInputException? failure = null;
+        for (int band = 0; band < plans.Length; band++)
+        {
+            (BandPlan plan, Func<PowerLadder> calibrate) = plans[band];
+            try
+            {
+                bands[band] = new CalibratedBand(plan, Blaming(specs, band, calibrate));
             }
             catch (BadInputException error)
             {
-                throw new BadInputException($"Band {band}, --output '{specs[band]}': {error.Message}", error);
+                // Only a table tells which of an amplifier's voltages is the quiet one.
+                failure ??= error;
+                bands[band] = plan.Part.Scale.Control == Control.Volts ? null : new(plan, PowerLadder.Nominal(plan.Part.Scale, maxDbm: 0));
             }
         }
 
-        return BandOutputs.Open(bands, wiring);
+        CalibratedBand[] known = [.. bands.OfType<CalibratedBand>()];
+        if (failure is null)
+        {
+            return BandOutputs.Open(known, wiring);
+        }
+
+        using (wiring)
+        {
+            Array.ForEach(plans, each => Attempt(each.Plan.OpenMute));
+            Attempt(() => BandOutputs.Open(known, wiring).Dispose());
+        }
+
+        throw failure;
+    }
+
+    private static T Blaming<T>(IReadOnlyList<string> specs, int band, Func<T> step)
+    {
+        try
+        {
+            return step();
+        }
+        catch (BadInputException error)
+        {
+            throw new BadInputException($"Band {band}, --output '{specs[band]}': {error.Message}", error);
+        }
+    }
+
+    private static void Attempt(Action step)
+    {
+        try
+        {
+            step();
+        }
+        catch (Exception error) when (error is IOException or BadInputException)
+        {
+            // The table's fault came first, and is the one reported.
+        }
     }
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Runtime;
@@ -62,11 +61,6 @@ internal sealed class OutputSpec
 
     public static BadInputException Missing(string key, string meaning) => new($"add {key}, {meaning}. {QuotingHint}");
 
-    public static int ParseInteger(string text, string key, int lowest, int highest) =>
-        TryParse(text, out double value) && double.IsInteger(value) && value >= lowest && value <= highest
-            ? (int)value
-            : throw new BadInputException($"{key} must be a whole number from {lowest} to {highest}, not '{text}'.");
-
     public string? Text(string key)
     {
         _read.Add(key);
@@ -74,15 +68,10 @@ internal sealed class OutputSpec
     }
 
     public int? Integer(string key, int lowest, int highest) =>
-        Text(key) is { } text ? ParseInteger(text, key, lowest, highest) : null;
+        Text(key) is { } text ? (int)Numbers.ParseInteger(text, key, lowest, highest) : null;
 
-    public double? Number(string key, double lowest, double highest) => Text(key) switch
-    {
-        null => null,
-        string text when TryParse(text, out double value) && value >= lowest && value <= highest => value,
-        string text => throw new BadInputException(
-            FormattableString.Invariant($"{key} must be a number from {lowest} to {highest}, not '{text}'.")),
-    };
+    public double? Number(string key, double lowest, double highest) =>
+        Text(key) is { } text ? Numbers.Parse(text, key, lowest, highest) : null;
 
     public void RefuseUnreadKeys()
     {
@@ -94,7 +83,4 @@ internal sealed class OutputSpec
             }
         }
     }
-
-    private static bool TryParse(string text, out double value) =>
-        double.TryParse(text.Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out value);
 }

@@ -6,6 +6,7 @@ namespace EdgeFeedback.Runtime;
 /// <summary>
 /// Moves an output that can block to a thread of its own, so that it never holds up the loop or the expiry of an index.
 /// A full queue drops its oldest vector: the newest is always written. Disposing of it disposes of the output.
+/// Give it to <see cref="NodeCore"/> directly, not inside another output, or the node will not learn of a failed write.
 /// </summary>
 public sealed class BackgroundOutput : IPowerOutput, IDeferredOutput, IDisposable
 {

@@ -17,8 +17,10 @@ internal sealed class OutputSet : IPowerOutput, IDeferredOutput, IDisposable
 
     public long? LastApplyNs => _deferred is [var first, ..] ? first.LastApplyNs : null;
 
+    public bool HasUdp => Array.Exists(_outputs, output => output is UdpOutput);
+
     /// <summary>Opens what <c>--output</c> names. The hardware goes first, so that nothing else delays it or keeps it from being turned down.</summary>
-    public static OutputSet Open(IReadOnlyList<string> specs)
+    public static OutputSet Open(IReadOnlyList<string> specs, params string?[] inputFiles)
     {
         List<IPowerOutput> outputs = [];
         try
@@ -31,7 +33,7 @@ internal sealed class OutputSet : IPowerOutput, IDeferredOutput, IDisposable
 
             foreach (string spec in specs.Where(spec => !HardwareOutputs.Handles(spec)))
             {
-                outputs.Add(OpenSink(spec));
+                outputs.Add(OpenSink(spec, inputFiles));
             }
 
             return new OutputSet(outputs);
@@ -77,7 +79,7 @@ internal sealed class OutputSet : IPowerOutput, IDeferredOutput, IDisposable
 
     public void Dispose() => Array.ForEach(_outputs, output => (output as IDisposable)?.Dispose());
 
-    private static IPowerOutput OpenSink(string spec)
+    private static IPowerOutput OpenSink(string spec, string?[] inputFiles)
     {
         if (spec.StartsWith("udp://", StringComparison.OrdinalIgnoreCase))
         {
@@ -91,19 +93,20 @@ internal sealed class OutputSet : IPowerOutput, IDeferredOutput, IDisposable
             "csv" => LineFormat.Csv,
             _ => throw new BadInputException($"'{spec}' is not an output. Use udp://HOST:PORT, json, csv, or a part that --help lists."),
         };
-        Stream stream = parts is [_] or [_, "-"] ? StandardOutputStream.Open() : Append(parts[1]);
+        Stream stream = parts is [_] or [_, "-"] ? StandardOutputStream.Open() : Append(parts[1], inputFiles);
         return new BackgroundOutput(new LineOutput(stream, format), isLog: true, default(SystemClock));
     }
 
-    private static FileStream Append(string path)
+    private static FileStream Append(string path, string?[] inputFiles)
     {
+        AtomicFile.CheckTarget(path, inputFiles);
         try
         {
             return new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new BadInputException($"Cannot write the output to '{path}': {error.Message}", error);
+            throw new BadInputException($"Cannot write the output to '{path}': {FileErrors.Cause(error)}", error);
         }
     }
 }

@@ -12,6 +12,7 @@ public class TraceReaderTests
     [Theory]
     [InlineData(Clean)]
     [InlineData("time\ta\tb\r\n0\t-70.5\t-80\r\n1\t-60\t-90.25")]
+    [InlineData("time,a,b,note\n0,-70.5,-80\n1,-60,-90.25,moved\n")]
     [InlineData("time,a,b\r0,-70.5,-80\r1,-60,-90.25\r")]
     [InlineData("time;a;b\n0;-70,5;-80\n1;-60;-90,25\n")]
     [InlineData("sep=;\ntime;a;b\n0;-70,5;-80\n1;-60;-90,25\n")]
@@ -32,8 +33,33 @@ public class TraceReaderTests
     [Theory]
     [InlineData("-70.5,-80\n-60,-90.25\n")]
     [InlineData("-70,5;-80\n-60;-90,25\n")]
+    [InlineData("-70,5 -80\n-60 -90,25\n")]
     [InlineData("Walk 3\n-70.5,-80\n-60,-90.25\n")]
     public void Without_a_header_the_first_row_is_data(string text) => AssertClean(Parse(text, "1", "2"));
+
+    [Fact]
+    public void A_row_that_lacks_a_cell_is_skipped_rather_than_read_from_the_next_column()
+    {
+        TraceFile file = Parse("time,a,b,celsius\n0,-70.5,-80,21\n0.5,-85,21\n1,-60,-90.25,21\n", "a", "b");
+
+        Assert.Equal((2, 1), (file.Gains.Rows, file.SkippedRows));
+    }
+
+    [Fact]
+    public void A_row_of_units_that_says_db_is_not_read_as_linear() => Assert.Contains("says dB", Assert.Throws<BadInputException>(
+        () => TraceReader.Parse("a,b\ndB,dB\n3,4\n", "t.csv", ["a"], ["b"], GainUnit.Linear)).Message);
+
+    [Theory]
+    [InlineData("g1", "-68,-6", "usable row 401")]
+    [InlineData("g0", "", "the same in every row")]
+    public void A_trace_that_reads_but_looks_wrong_is_warned_about(string g1Column, string lastLine, string words)
+    {
+        using var folder = new TempFolder();
+        File.WriteAllText(folder.File("t.csv"), $"g1,g0\n{string.Concat(Enumerable.Range(0, 400).Select(row => $"-6{row % 7},-7{row % 9}\n"))}{lastLine}");
+
+        Assert.Contains(words, Tool.Run("design", "--trace", folder.File("t.csv"), "--g1-columns", g1Column, "--bits", "1",
+            "--noise-dbm", "-70", "--power-dbm", "10", "--interference-dbm", "-75").AssertSuccess().Error);
+    }
 
     [Theory]
     [InlineData("utf-8", true)]

@@ -24,7 +24,9 @@ public sealed class NodeProgramTests : IDisposable
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
+    [InlineData(10)]
     [InlineData(15)]
+    [InlineData(20)]
     public void A_signal_brings_the_safe_vector_even_behind_a_blocked_log(int signal)
     {
         using var node = new RunningNode(BookPath, "--state", State, "--hold-ms", "600000", "--output", "json");
@@ -53,7 +55,7 @@ public sealed class NodeProgramTests : IDisposable
         using ILink link = LinkAddress.Parse(node.Link).Connect();
         using var sender = new IndexSender(Book, link, new SenderSettings());
 
-        node.CloseStandardOutput();
+        node.CloseStandardOutput(afterLines: 2);
         sender.Send([1, 1], 0);
 
         Assert.Equal(1, node.WaitForExit());
@@ -116,6 +118,24 @@ public sealed class NodeProgramTests : IDisposable
         Assert.Contains("truncated", Tool.Run(line).AssertSuccess().Error);
     }
 
+    [Fact]
+    public void The_one_shot_mode_fails_when_it_has_nothing_to_send_to_a_udp_output()
+    {
+        using UdpLink sink = UdpSockets.Listen(new IPEndPoint(IPAddress.Loopback, 0));
+
+        Tool.Run("node", "--safe", "--state", State, "--output", $"udp://{sink.LocalEndPoint}").AssertError(1, "no safe vector went");
+    }
+
+    [Fact]
+    public void A_raw_node_uses_the_codebook_named_even_after_a_deployment()
+    {
+        new Runtime.CodebookStore(State, Book).Save(TestCodebooks.Ramp());
+        string[] line = ["node", BookPath, "--safe", "--state", State, "--output", $"json:{_folder.File("log")}"];
+
+        Assert.Contains(Format.Id(TestCodebooks.Ramp().Id), Tool.Run(line).AssertSuccess().Error);
+        Assert.Contains(Format.Id(Book.Id), Tool.Run([.. line, "--framing", "raw"]).AssertSuccess().Error);
+    }
+
     [Theory]
     [InlineData("--listen serial:/dev/edgefeedback-absent", "does not exist")]
     [InlineData("--listen tcp://127.0.0.1:1", "is not a link")]
@@ -126,6 +146,14 @@ public sealed class NodeProgramTests : IDisposable
     [InlineData("--hold 5", "Did you mean '--hold-ms'?")]
     public void Bad_input_is_one_line_and_status_2(string flags, string words) =>
         Tool.Run(["node", BookPath, "--state", State, "--output", $"json:{_folder.File("log")}", .. flags.Split(' ')]).AssertError(2, words);
+
+    [Fact]
+    public void The_log_is_never_written_into_the_codebook()
+    {
+        Tool.Run("node", BookPath, "--safe", "--state", State, "--output", $"csv:{BookPath}").AssertError(2, "would overwrite");
+
+        Assert.Equal(Book.ToBytes(), File.ReadAllBytes(BookPath));
+    }
 
     [Fact]
     public void A_busy_port_is_one_line_and_status_1()

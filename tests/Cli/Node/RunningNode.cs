@@ -42,7 +42,11 @@ internal sealed partial class RunningNode : IDisposable
 
     public float[] NextVector() => MemoryMarshal.Cast<byte, float>(_vectors.NextFrame()).ToArray();
 
-    public void CloseStandardOutput() => _process.StandardOutput.Close();
+    public void CloseStandardOutput(int afterLines)
+    {
+        Assert.All(Enumerable.Range(0, afterLines), _ => Assert.NotNull(_process.StandardOutput.ReadLine()));
+        _process.StandardOutput.Close();
+    }
 
     public void Signal(int signal) => Assert.Equal(0, Kill(_process.Id, signal));
 

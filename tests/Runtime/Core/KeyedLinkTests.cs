@@ -66,6 +66,22 @@ public sealed class KeyedLinkTests : IDisposable
     }
 
     [Fact]
+    public void A_run_that_was_turned_away_cannot_be_let_in_later_by_its_recording()
+    {
+        using var successor = new ManagerEnd(Book, run: 2, Key);
+        _manager.Greet(_node);
+        successor.Greet(_node);
+        _manager.Index();
+        Assert.Equal(Verdict.Superseded, _manager.Greet(_node));
+        _manager.Indices(5);
+
+        _node.Wait(10_000 * Ms);
+        _node.TakeEach(_manager.Recording);
+        Assert.Empty(_node.Output.Sequences);
+        Assert.Equal(Verdict.Accepted, _manager.Greet(_node));
+    }
+
+    [Fact]
     public void A_wrong_key_or_none_gets_no_reply()
     {
         using var wrong = new ManagerEnd(Book, key: WrongKey);

@@ -143,6 +143,18 @@ public sealed class NodeCoreTests : IDisposable
     }
 
     [Fact]
+    public void A_frame_that_throws_the_count_far_ahead_silences_the_node_for_two_seconds_only()
+    {
+        using var fluke = new ManagerEnd(Book, firstSequence: 20_000);
+        _node.TakeEach(_manager.Announcement(), fluke.Index(), _manager.Index(), _manager.Announcement(), _manager.Index());
+
+        _node.Wait(2000 * Ms);
+        _node.TakeEach(_manager.Announcement(), _manager.Index());
+
+        Assert.Equal([20_000, 2], _node.Output.Sequences);
+    }
+
+    [Fact]
     public void A_restarted_sender_is_heard_within_one_announcement_and_the_old_run_is_not()
     {
         using var restarted = new ManagerEnd(Book, run: 2);

@@ -40,7 +40,6 @@ public sealed class OutputSpecTests : IDisposable
     [InlineData("hmc425a:?lines=1,2,3&max-dbm=20", "six GPIO lines")]
     [InlineData("ad5328:/dev/spidev0.0?reference-volts=2.5", "cannot also serve an AD5328")]
     [InlineData("ad5328:/dev/spidev0.1?reference-volts=2.5&max-dbm=20", "add table=FILE")]
-    [InlineData("ad5328:/dev/spidev0.1?reference-volts=2.5&table=absent.csv", "absent.csv does not exist")]
     [InlineData("gnuradio:?max-gain-db=60&max-dbm=0", "Give a port")]
     [InlineData("gnuradio:5701?max-gain-db=60.5&max-dbm=0", "whole number of step-db")]
     public void A_bad_spec_is_refused_by_band_and_cause_before_any_device_is_touched(string spec, string cause)
@@ -50,6 +49,19 @@ public sealed class OutputSpecTests : IDisposable
         Assert.StartsWith("Band 1, ", error.Message);
         Assert.Contains(cause, error.Message);
         Assert.Empty(_bench.TakeTraffic());
+    }
+
+    [Fact]
+    public void A_lost_table_is_refused_after_the_bands_are_turned_down_as_they_would_be_with_it()
+    {
+        using var calibrated = new Bench();
+        string turnedDown = calibrated.Open(Good, "pe4312:/dev/spidev0.0?latch=24&mute=23&max-dbm=5");
+
+        BadInputException error = Assert.Throws<BadInputException>(() => _bench.Open(
+            Good, "pe4312:/dev/spidev0.0?latch=24&mute=23&table=absent.csv", "ad5328:/dev/spidev0.1?reference-volts=2.5&table=absent.csv"));
+
+        Assert.Matches("^Band 1, .*absent.csv does not exist", error.Message);
+        Assert.Equal(turnedDown, _bench.TakeTraffic());
     }
 
     [Theory]

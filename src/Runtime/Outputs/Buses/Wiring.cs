@@ -19,7 +19,7 @@ internal sealed class Wiring(IBuses buses) : IDisposable
     private const int FastestClockHz = 10_000_000;
 
     private readonly Dictionary<string, (string? Use, object? Handle)> _claims = [];
-    private readonly Stack<IDisposable> _opened = [];
+    private readonly Owner _opened = new();
 
     /// <summary>Reserves something that only one band can have, such as an address or a channel.</summary>
     public void Claim(string name)
@@ -62,13 +62,7 @@ internal sealed class Wiring(IBuses buses) : IDisposable
     public Lazy<IStatePublisher> Publisher(IPEndPoint address) =>
         Share($"tcp://{address}", "ZeroMQ", () => buses.OpenPublisher(address));
 
-    public void Dispose()
-    {
-        while (_opened.TryPop(out IDisposable? handle))
-        {
-            handle.Dispose();
-        }
-    }
+    public void Dispose() => _opened.Dispose();
 
     private static BadInputException UsedTwice(string name) => new($"{name} is used twice. Give each band, and each job, its own.");
 
@@ -83,12 +77,7 @@ internal sealed class Wiring(IBuses buses) : IDisposable
                 : throw new BadInputException($"{name} serves {claim.Use}, so it cannot also serve {sharedUse}. Use another.");
         }
 
-        var handle = new Lazy<T>(() =>
-        {
-            T opened = open();
-            _opened.Push(opened);
-            return opened;
-        });
+        var handle = new Lazy<T>(() => _opened.Own(open()));
         _claims.Add(name, (sharedUse, handle));
         return handle;
     }

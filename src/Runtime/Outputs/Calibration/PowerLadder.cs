@@ -61,14 +61,17 @@ internal sealed class PowerLadder
     /// <summary>The code that gives the least power.</summary>
     public int MinimumCode { get; }
 
-    /// <summary>Calibrates from the spec's <c>max-dbm</c>, the power at code 0, or from its <c>table</c>.</summary>
-    public static PowerLadder From(OutputSpec spec, ControlScale scale) =>
+    /// <summary>The part's own steps, counted down from the power at code 0.</summary>
+    public static PowerLadder Nominal(ControlScale scale, double maxDbm) => new(scale, setting => maxDbm - Math.Abs(setting - scale.First));
+
+    /// <summary>Reads the spec's <c>max-dbm</c> or <c>table</c> now, and the table's file when the result is called.</summary>
+    public static Func<PowerLadder> From(OutputSpec spec, ControlScale scale) =>
         (spec.Number("max-dbm", -CalibrationTable.LimitDbm, CalibrationTable.LimitDbm), spec.Text("table")) switch
         {
             (_, null) when scale.Control == Control.Volts =>
                 throw OutputSpec.Missing("table=FILE", "the amplifier's power measured against volts"),
-            ({ } maxDbm, null) => new PowerLadder(scale, setting => maxDbm - Math.Abs(setting - scale.First)),
-            (null, { } path) => CalibrationTable.Load(path, scale.Control).LadderOn(scale),
+            ({ } maxDbm, null) => () => Nominal(scale, maxDbm),
+            (null, { } path) => () => CalibrationTable.Load(path, scale.Control).LadderOn(scale),
             (null, null) => throw OutputSpec.Missing("max-dbm=X", "the power at the highest setting, or a measured table=FILE"),
             _ => throw new BadInputException("max-dbm and table are both given. Keep one."),
         };

@@ -28,7 +28,7 @@ internal sealed class Hmc425a(IOutputLine[] lines) : IPowerPart
         }
 
         Lazy<IOutputLine>[] lines = Array.ConvertAll(numbers, number =>
-            wiring.Line(spec.GpioChip, OutputSpec.ParseInteger(number, "lines", 0, Wiring.HighestLine), startHigh: false));
+            wiring.Line(spec.GpioChip, (int)Numbers.ParseInteger(number, "lines", 0, Wiring.HighestLine), startHigh: false));
         return new PartPlan(Scale, () => new Hmc425a(Array.ConvertAll(lines, line => line.Value)));
     }
 
