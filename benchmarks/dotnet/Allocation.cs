@@ -5,7 +5,9 @@ using EdgeFeedback.Runtime;
 
 namespace EdgeFeedback.Benchmarks;
 
-/// <summary>What the whole process allocates while the real loop serves a million frames on a real link, to two outputs.</summary>
+/// <summary>
+/// What the whole process allocates while the real loop serves a million frames on a real link, to two outputs.
+/// </summary>
 internal static class Allocation
 {
     private const int Frames = 1_000_000;
@@ -18,7 +20,8 @@ internal static class Allocation
             foreach (LinkKey? key in (LinkKey?[])[null, LinkKey.Generate()])
             {
                 (long bytes, int collections) = Measure(serial, key);
-                output.WriteLine($"| {(serial ? "serial" : "UDP")} | {(key is null ? "no" : "yes")} | {Frames:N0} | {bytes} | {collections} |");
+                output.WriteLine($"| {(serial ? "serial" : "UDP")} | {(key is null ? "no" : "yes")} "
+                    + $"| {Frames:N0} | {bytes} | {collections} |");
             }
         }
     }
@@ -44,7 +47,9 @@ internal static class Allocation
                 ArgumentOutOfRangeException.ThrowIfGreaterThan(nowNs, giveUpNs);
                 indices[applied & 3] = applied % 15;
                 sender.Send(indices, nowNs);
-                for (long waitNs = BlockTiming.DefaultBlockNs; node.Link.TryReceive(waitNs, out ReadOnlySpan<byte> frame); waitNs = 0)
+                for (long waitNs = BlockTiming.DefaultBlockNs;
+                    node.Link.TryReceive(waitNs, out ReadOnlySpan<byte> frame);
+                    waitNs = 0)
                 {
                     applied += sender.TryReadAck(frame, nowNs, out _) ? 1 : 0;
                 }

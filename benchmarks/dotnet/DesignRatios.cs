@@ -16,12 +16,15 @@ internal static class DesignRatios
 
         output.WriteLine("| A | B | A, ms | B, ms | A/B | Target |\n|---|---|---|---|---|---|");
         Row("`gla`, 4 bits", () => gla.Design(), "`optimal`, 4 bits", () => paper.Design(), "≥ 30");
-        Row("`design` as a process", () => Run(tool, "design", "--bits", "4", "--power-dbm", "10", "--interference-dbm", "-10,-5,0,5", "-o", file),
+        Row("`design` as a process",
+            () => Run(tool, "design", "--bits", "4", "--power-dbm", "10", "--interference-dbm", "-10,-5,0,5", "-o", file),
             "`--version`", () => Run(tool, "--version"), "≤ 5");
         Row("`optimal`, 8 bits", () => Problems.FourBands(8).Design(), "4 bits", () => paper.Design(), "≤ 25");
-        Row("`optimal`, 64 unlike bands", () => Problems.Unlike(64, 4).Design(), "6 bands", () => Problems.Unlike(6, 4).Design(), "≤ 12");
+        Row("`optimal`, 64 unlike bands", () => Problems.Unlike(64, 4).Design(),
+            "6 bands", () => Problems.Unlike(6, 4).Design(), "≤ 12");
         Row("`optimal`, trace of 200,000 rows", () => paper.Design(longer), "20,000 rows", () => paper.Design(shorter), "≤ 13");
-        Row("Joint, 8 bits", () => (Problems.FourBands(8) with { Index = IndexKind.Joint }).Design(), "`gla`, 4 bits", () => gla.Design(), "≤ 30");
+        Row("Joint, 8 bits", () => (Problems.FourBands(8) with { Index = IndexKind.Joint }).Design(),
+            "`gla`, 4 bits", () => gla.Design(), "≤ 30");
         File.Delete(file);
 
         void Row(string nameA, Action a, string nameB, Action b, string target)

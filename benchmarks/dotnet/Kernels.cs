@@ -41,7 +41,8 @@ public class Kernels : IDisposable
     [Arguments(DesignMethod.Optimal)]
     [Arguments(DesignMethod.Aqpa)]
     [Arguments(DesignMethod.Gla)]
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1822", Justification = "Benchmarks must be instance methods.")]
+    [System.Diagnostics.CodeAnalysis.SuppressMessage(
+        "Performance", "CA1822", Justification = "Benchmarks must be instance methods.")]
     public Codebook Design4Bits(DesignMethod method) => (Problems.FourBands(4) with { Method = method }).Design();
 
     public void Dispose()

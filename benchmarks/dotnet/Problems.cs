@@ -12,7 +12,8 @@ internal static class Problems
     public static DesignProblem Unlike(int bands, int bits) => new()
     {
         PowerDbm = 10,
-        Bands = [.. Enumerable.Range(0, bands).Select(band => new BandProblem { Bits = bits, InterferenceDbm = -10 + (15.0 * band / (bands - 1)) })],
+        Bands = [.. Enumerable.Range(0, bands).Select(band =>
+            new BandProblem { Bits = bits, InterferenceDbm = -10 + (15.0 * band / (bands - 1)) })],
     };
 
     /// <summary>Rayleigh gains with no two rows alike.</summary>
@@ -20,9 +21,11 @@ internal static class Problems
     {
         var random = new Random(1);
         double[][] Columns() =>
-            [.. Enumerable.Range(0, bands).Select(_ => Enumerable.Range(0, rows).Select(_ => -Math.Log(1 - random.NextDouble())).ToArray())];
+            [.. Enumerable.Range(0, bands).Select(_ =>
+                Enumerable.Range(0, rows).Select(_ => -Math.Log(1 - random.NextDouble())).ToArray())];
         return new ChannelTrace(Columns(), Columns());
     }
 
-    public static Codebook Design(this DesignProblem problem, ChannelTrace? trace = null) => CodebookDesigner.Design(problem, trace).Codebook;
+    public static Codebook Design(this DesignProblem problem, ChannelTrace? trace = null) =>
+        CodebookDesigner.Design(problem, trace).Codebook;
 }

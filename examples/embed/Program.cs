@@ -27,10 +27,13 @@ void Stop(PosixSignalContext signal)
     stop.Cancel();
 }
 
-/// <summary>Stands where your amplifier's driver would. It may block, since <see cref="BackgroundOutput"/> gives it a thread.</summary>
+/// <summary>
+/// Stands where your amplifier's driver would. It may block, since <see cref="BackgroundOutput"/> gives it a thread.
+/// </summary>
 internal sealed class ConsoleAmplifier : IPowerOutput
 {
-    public void Apply(in PowerVector vector) => Console.WriteLine($"{vector.Cause}: {string.Join(", ", vector.PowerMw.ToArray())} mW");
+    public void Apply(in PowerVector vector) =>
+        Console.WriteLine($"{vector.Cause}: {string.Join(", ", vector.PowerMw.ToArray())} mW");
 
     public void ApplyMinimum() => Console.WriteLine("Off");
 }

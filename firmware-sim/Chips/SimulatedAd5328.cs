@@ -1,6 +1,8 @@
 namespace EdgeFeedback.FirmwareSim;
 
-/// <summary>One output of an AD5328 whose LDAC pin is tied low, and the amplifier that it controls. It powers up at 0 V.</summary>
+/// <summary>
+/// One output of an AD5328 whose LDAC pin is tied low, and the amplifier that it controls. It powers up at 0 V.
+/// </summary>
 internal sealed class SimulatedAd5328 : SimulatedTransmitter
 {
     public SimulatedAd5328(SimulatedSpiBus bus, int select, int channel, double referenceVolts, Func<double, double> dbmAtVolts)

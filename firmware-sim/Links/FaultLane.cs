@@ -7,7 +7,7 @@ namespace EdgeFeedback.FirmwareSim;
 /// </summary>
 /// <param name="faults">What goes wrong.</param>
 /// <param name="blockNs">The length of a block.</param>
-/// <param name="rawBits">The width of a raw frame's indices, which are all that a raw link carries; null on a framed link.</param>
+/// <param name="rawBits">The width of a raw frame's indices, all that a raw link carries; null on a framed link.</param>
 /// <param name="random">A generator of its own.</param>
 internal sealed class FaultLane(LinkFaults faults, long blockNs, int? rawBits, Random random)
 {

@@ -67,6 +67,7 @@ internal sealed class MemoryLink : ILink
 
         private readonly byte[] _bytes = new byte[Slots * ILink.MaxFrameBytes];
 
-        public Span<byte> Slot(long frame) => _bytes.AsSpan((int)(frame & (Slots - 1)) * ILink.MaxFrameBytes, ILink.MaxFrameBytes);
+        public Span<byte> Slot(long frame) =>
+            _bytes.AsSpan((int)(frame & (Slots - 1)) * ILink.MaxFrameBytes, ILink.MaxFrameBytes);
     }
 }

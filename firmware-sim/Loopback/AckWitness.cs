@@ -37,7 +37,8 @@ internal sealed class AckWitness : IWitness
         _heard = true;
 
         // A hardware output is acknowledged before its write.
-        long lateNs = ack.ApplyNs + Math.Max(0, nowNs - ToNs(bench.Manager.Settings.AckDelayBlocks) - (ack.Sequence * _settings.BlockNs));
+        long ackDelayNs = ToNs(bench.Manager.Settings.AckDelayBlocks);
+        long lateNs = ack.ApplyNs + Math.Max(0, nowNs - ackDelayNs - (ack.Sequence * _settings.BlockNs));
         int applied = (ack.History << 1) | 1;
         for (long block = ack.Sequence; block >= Math.Max(_told, ack.Sequence - Ack.HistoryLength); block--, applied >>= 1)
         {

@@ -37,7 +37,8 @@ internal sealed class Bench : IDisposable
         _delayNs = (long)Math.Round(settings.Forward.DelayBlocks * settings.BlockNs);
         _sentMw = new float[settings.Codebook.Bands.Length];
         _safeMw = [.. settings.Codebook.SafeMw];
-        Link = new FaultyLink(link, Lane(settings.Forward, Draws.ForwardFaults), Lane(settings.Back, Draws.ReturnFaults), clockNs);
+        Link = new FaultyLink(
+            link, Lane(settings.Forward, Draws.ForwardFaults), Lane(settings.Back, Draws.ReturnFaults), clockNs);
         Manager = new BandManager(settings.Codebook, Link, settings.Briefing());
     }
 
@@ -150,7 +151,10 @@ internal sealed class Bench : IDisposable
         double memoryBlocks = Math.Max(_settings.Channel.MemoryBlocks(_settings.BlockNs), _settings.Forward.BurstFrames ?? 1);
         var sampling = new Sampling(memoryBlocks, _settings.Channel.Change?.Block, codebook.Bands.Length + 2);
         LimitCheck[] limits = [.. _scorer.LimitsMw.Select((limitMw, limit) => new LimitCheck(
-            Estimate.Of(_scorer.Sums, limit, limitMw, sampling), limitMw, _scorer.WorstWindowBlocks(limit), Blocks / memoryBlocks))];
+            Estimate.Of(_scorer.Sums, limit, limitMw, sampling),
+            limitMw,
+            _scorer.WorstWindowBlocks(limit),
+            Blocks / memoryBlocks))];
         var capacity = Estimate.Of(_scorer.Sums, limits.Length, codebook.Predicted.CapacityNats, sampling);
         return new LoopbackResult(_settings, _scorer.Sums, Frames, capacity, limits, Manager.Lambda, [.. Manager.Mu])
         {

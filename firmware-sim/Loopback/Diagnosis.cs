@@ -38,7 +38,8 @@ internal static class Diagnosis
         }
 
         string cure = !settings.Manager.Governed ? "Use --governor on."
-            : settings.IsRaw && settings.Forward.BitErrorRate > codebook.Problem.BitErrorRate ? "The governor cannot see single errors."
+            : settings.IsRaw && settings.Forward.BitErrorRate > codebook.Problem.BitErrorRate
+                ? "The governor cannot see single errors."
             : settings.Blind ? "Leave out --blind, so that the governor knows the link."
             : "The governor allows an excess of --credit-blocks while it adapts: run longer, or lower that.";
         return $"{string.Join("; ", causes)}. {cure}";

@@ -14,7 +14,8 @@ internal sealed record LimitCheck(Estimate MeasuredMw, double LimitMw, double Wo
 
     private const double DoubtDb = 0.1;
 
-    // A few huge blocks widen the interval as much as they raise the mean. Past these two, they are no accident of a sound design.
+    // A few huge blocks widen the interval as much as they raise the mean.
+    // Past these two, they are no accident of a sound design.
     private const double GrossDb = 1;
     private const double GrossBlocks = 10_000;
 

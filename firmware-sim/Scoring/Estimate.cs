@@ -46,7 +46,8 @@ internal readonly record struct Estimate(double Mean, double Low, double High)
             double share = (double)sums.BlocksIn(from, to) / sums.Blocks;
             int batches = Math.Min((int)Math.Clamp(share * memories / perBatch, FewestBatches, MostBatches), to - from);
             bool areShort = sampling.MemoryBlocks > 1 && share * memories < batches * MemoriesPerBatch;
-            double part = (areShort ? ShortBatchFactor : 1) * share * BatchVariance(sums, figure, from, to, batches) / sums.Blocks;
+            double part =
+                (areShort ? ShortBatchFactor : 1) * share * BatchVariance(sums, figure, from, to, batches) / sums.Blocks;
             variance += part;
             varianceOfVariance += part * part / (batches - 1);
         }

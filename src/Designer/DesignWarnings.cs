@@ -19,7 +19,14 @@ internal static class DesignWarnings
     public static ImmutableArray<string> Of(Codebook codebook, Performance? heldOut)
     {
         DesignProblem problem = codebook.Problem;
-        string?[] found = [WeakSignal(problem), ShortTrace(problem), HeldOutExcess(problem, heldOut), SpareBits(codebook), LoudSafeVector(codebook)];
+        string?[] found =
+        [
+            WeakSignal(problem),
+            ShortTrace(problem),
+            HeldOutExcess(problem, heldOut),
+            SpareBits(codebook),
+            LoudSafeVector(codebook),
+        ];
         return ImmutableArray.Create(Array.FindAll(found, warning => warning is not null))!;
     }
 
@@ -81,8 +88,11 @@ internal static class DesignWarnings
         }
 
         return marginDb < SafeMarginDb
-            ? Invariant($"The safe vector transmits, {marginDb:0.0} dB under band {worst}'s limit: if g0 is higher by more, nothing can hold it. ")
-                + (codebook.Problem.Device.CanMute ? "--safe-off prevents that." : "A mute switch or a wider --range-db would help.")
+            ? Invariant($"The safe vector transmits, {marginDb:0.0} dB under band {worst}'s limit: ")
+                + "if g0 is higher by more, nothing can hold it. "
+                + (codebook.Problem.Device.CanMute
+                    ? "--safe-off prevents that."
+                    : "A mute switch or a wider --range-db would help.")
             : null;
     }
 
@@ -105,7 +115,8 @@ internal static class DesignWarnings
 
             if (levelsMw.Length > 2 && 2 * distinct <= levelsMw.Length)
             {
-                return Invariant($"Band {band} has use for only {distinct} of its {levelsMw.Length} levels; fewer --bits would do.");
+                return Invariant(
+                    $"Band {band} has use for only {distinct} of its {levelsMw.Length} levels; fewer --bits would do.");
             }
         }
 

@@ -83,7 +83,8 @@ internal static class ProblemRules
         double shownDb = Math.Ceiling((missingDb - RoundingDb) * 100) / 100;
         return new BadInputException(
             Invariant($"Even the device's lowest power, {lowestDbm:0.##} dBm, breaks {limit} by {shownDb:0.00} dB. ")
-            + "Add that much attenuation and lower --peak-dbm to match, widen --range-db, or fit a mute line and drop --no-mute.");
+            + "Add that much attenuation and lower --peak-dbm to match, widen --range-db, "
+            + "or fit a mute line and drop --no-mute.");
     }
 
     private static BadInputException OutOfScale(int band, double usableDbm, double snrDb) => new(
@@ -97,7 +98,9 @@ internal static class ProblemRules
             "--step-db needs --peak-dbm and --range-db: the steps count down from the peak, over the range.");
         Refuse(device.RangeDb is not null && device.PeakDbm is null,
             "--range-db needs --peak-dbm: the range counts down from the peak.");
-        Refuse(!device.CanMute && device.RangeDb is null, "--no-mute needs --peak-dbm and --range-db, which set the lowest power.");
+        Refuse(
+            !device.CanMute && device.RangeDb is null,
+            "--no-mute needs --peak-dbm and --range-db, which set the lowest power.");
         Refuse(device.StepDb > device.RangeDb, "--step-db is larger than --range-db, which leaves no step below the peak.");
         Refuse(device.StepDb < FinestStepDb, "--step-db must be at least 0.01. Leave it out for a continuous control.");
         Refuse(device.PeakDbm - device.RangeDb < LowestLevelDbm,
@@ -126,7 +129,9 @@ internal static class ProblemRules
     {
         Refuse(trace.Bands != problem.Bands.Length, Invariant(
             $"The trace has {trace.Bands} band(s) and --interference-dbm {problem.Bands.Length} value(s). Give one per band."));
-        Refuse(problem.PrimaryFades, "--primary-fading rayleigh cannot go with --trace, which has no column for it. Use constant.");
+        Refuse(
+            problem.PrimaryFades,
+            "--primary-fading rayleigh cannot go with --trace, which has no column for it. Use constant.");
         foreach (BandProblem band in problem.Bands)
         {
             Refuse(band.G0 != Fading.Rayleigh || band.G1 != Fading.Rayleigh,

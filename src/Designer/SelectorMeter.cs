@@ -2,7 +2,9 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Designer;
 
-/// <summary>Measures a codebook through the selector that the band manager will use. Bit errors are averaged, not drawn.</summary>
+/// <summary>
+/// Measures a codebook through the selector that the band manager will use. Bit errors are averaged, not drawn.
+/// </summary>
 internal sealed class SelectorMeter
 {
     private readonly Selector _selector;

@@ -43,7 +43,9 @@ public sealed class BandManager : IDisposable
         Governor = settings.Governed ? new Governor(codebook, _selector, Settings) : null;
 
         // A raw node is not told the block length. Unless it was given a hold time, it has that of the default block.
-        long blockNs = settings.Framing == Framing.Raw ? Math.Max(settings.BlockNs, BlockTiming.DefaultBlockNs) : settings.BlockNs;
+        long blockNs = settings.Framing == Framing.Raw
+            ? Math.Max(settings.BlockNs, BlockTiming.DefaultBlockNs)
+            : settings.BlockNs;
         SetHold(settings.HoldNs ?? BlockTiming.HoldNs(blockNs));
     }
 

@@ -35,7 +35,9 @@ public sealed record ManagerSettings
     /// <summary>The known time from measuring the gains to applying their index, apart from a serial line's wire time.</summary>
     public double DelayBlocks { get; init; }
 
-    /// <summary>How much later than <see cref="DelayBlocks"/> an index that is never acknowledged may have been applied.</summary>
+    /// <summary>
+    /// How much later than <see cref="DelayBlocks"/> an index that is never acknowledged may have been applied.
+    /// </summary>
     public double JitterBlocks { get; init; }
 
     /// <summary>

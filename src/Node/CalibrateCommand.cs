@@ -17,7 +17,12 @@ internal static class CalibrateCommand
             "A,B,..",
             "What to measure: attenuations or gains in dB, or volts. [default: nine across the range]",
             text => Array.ConvertAll(text.Split(','), setting => Numbers.Parse(setting, "--settings", -200, 200)));
-        var table = new Option<string>("--output", "-o") { HelpName = "FILE", Description = "The table to write.", Required = true };
+        var table = new Option<string>("--output", "-o")
+        {
+            HelpName = "FILE",
+            Description = "The table to write.",
+            Required = true,
+        };
         Command command = ExampleHelp.Command(
             "calibrate",
             "Transmit at several settings of a part, up to its full power, and make a table of your meter's readings.",
@@ -36,7 +41,8 @@ internal static class CalibrateCommand
             // Reading cannot be cancelled, so it is left behind on a signal, and the band is turned down at once.
             using var signals = StopSignals.ForTransmitter();
             var run = new CalibrationRun(
-                () => Task.Run(Console.ReadLine).WaitAsync(signals.Token).GetAwaiter().GetResult(), parsed.InvocationConfiguration.Error);
+                () => Task.Run(Console.ReadLine).WaitAsync(signals.Token).GetAwaiter().GetResult(),
+                parsed.InvocationConfiguration.Error);
             run.Run(parsed.GetRequiredValue(part), parsed.GetValue(settings), parsed.GetRequiredValue(table));
             return CommandHost.Success;
         });

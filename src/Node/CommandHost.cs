@@ -11,7 +11,9 @@ internal static class CommandHost
     public const int BadInput = 2;
     public const int Interrupted = 130;
 
-    /// <summary>Commands write to <c>InvocationConfiguration.Output</c> and <c>.Error</c>, so that tests can capture both.</summary>
+    /// <summary>
+    /// Commands write to <c>InvocationConfiguration.Output</c> and <c>.Error</c>, so that tests can capture both.
+    /// </summary>
     public static int Run(Command root, string[] args, TextWriter output, TextWriter error)
     {
         try

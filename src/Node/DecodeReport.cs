@@ -41,8 +41,10 @@ internal static class DecodeReport
             return CommandHost.Success;
         }
 
-        output.WriteLine(Invariant($"Check, decode and look up a frame of {codebook.FeedbackBits} bits: {meanNs:F1} ns, timed in batches."));
-        output.WriteLine(Invariant($"Timed one by one over {eachNs.Length:N0} frames, with {clockNs:F0} ns for the timer included:"));
+        output.WriteLine(
+            Invariant($"Check, decode and look up a frame of {codebook.FeedbackBits} bits: {meanNs:F1} ns, timed in batches."));
+        output.WriteLine(
+            Invariant($"Timed one by one over {eachNs.Length:N0} frames, with {clockNs:F0} ns for the timer included:"));
         foreach ((_, double percent) in Percentiles)
         {
             output.WriteLine(Invariant($"  {(percent == 100 ? "max" : Invariant($"{percent}%")),-7}{At(percent),10:N0} ns"));

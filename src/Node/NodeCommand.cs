@@ -21,7 +21,8 @@ internal static class NodeCommand
         var outputs = new Option<string[]>("--output")
         {
             HelpName = "OUTPUT",
-            Description = "Where vectors go: udp://HOST:PORT, json[:FILE], csv[:FILE], or a part. May be repeated.\n" + HardwareOutputs.Help,
+            Description = "Where vectors go: udp://HOST:PORT, json[:FILE], csv[:FILE], or a part. May be repeated.\n"
+                + HardwareOutputs.Help,
         };
 
         // These two are read after the outputs are open, so that a bad one cannot keep the safe vector from being applied.
@@ -30,10 +31,13 @@ internal static class NodeCommand
         var framing = LinkOptions.Framing();
         var holdMs = LinkOptions.HoldMs();
         var noAuth = Options.Flag("--no-auth", "Listen beyond loopback without a key: anyone there can then set the power.");
-        var maxDbm = Options.Number("--max-dbm", "X", "A hard cap on each band's power. A codebook above it is refused.", -250, 250);
-        var state = Options.Text("--state", "DIR", "Where deployed codebooks are kept. [default: under ~/.local/state/edgefeedback]");
+        var maxDbm = Options.Number(
+            "--max-dbm", "X", "A hard cap on each band's power. A codebook above it is refused.", -250, 250);
+        var state = Options.Text(
+            "--state", "DIR", "Where deployed codebooks are kept. [default: under ~/.local/state/edgefeedback]");
         var safe = Options.Flag("--safe", "Apply the safe vector and exit, as after a kill.");
-        var measure = Options.Flag("--measure-decode", "Time the decoding of frames on this machine and exit. No output is touched.");
+        var measure = Options.Flag(
+            "--measure-decode", "Time the decoding of frames on this machine and exit. No output is touched.");
         var json = Options.Flag("--json", "With --measure-decode, print one JSON object instead of text.");
         var tuning = new TuningOptions();
 
@@ -44,7 +48,8 @@ internal static class NodeCommand
             $"{typed} --listen \"serial:/dev/ttyUSB0?baud=115200\" --output udp://127.0.0.1:5701 --max-dbm 20");
         command.Add(codebook);
         command.Add(CalibrateCommand.Create(typed));
-        foreach (Option option in (Option[])[listen, outputs, framing, holdMs, key, noAuth, maxDbm, state, safe, .. tuning.All, measure, json])
+        Option[] options = [listen, outputs, framing, holdMs, key, noAuth, maxDbm, state, safe, .. tuning.All, measure, json];
+        foreach (Option option in options)
         {
             command.Add(option);
         }
@@ -72,8 +77,10 @@ internal static class NodeCommand
                     : DecodeReport.Print(request, parsed.GetValue(json), parsed.InvocationConfiguration);
             }
 
-            return parsed.GetValue(json) ? throw new BadInputException("--json goes with --measure-decode. For lines of JSON, use --output json.")
-                : request.Outputs.Length == 0 ? throw new BadInputException("Say where the power goes: --output json, udp://HOST:PORT, or a part.")
+            return parsed.GetValue(json)
+                ? throw new BadInputException("--json goes with --measure-decode. For lines of JSON, use --output json.")
+                : request.Outputs.Length == 0
+                    ? throw new BadInputException("Say where the power goes: --output json, udp://HOST:PORT, or a part.")
                 : NodeProcess.Run(request, parsed.GetValue(safe), parsed.InvocationConfiguration.Error);
         });
         return command;

@@ -38,7 +38,8 @@ internal sealed class NodeProcess(NodeRequest request, OutputSet outputs, Action
         if (!hasKey && !noAuth && address.EndPoint is { } local && !IPAddress.IsLoopback(local.Address))
         {
             throw new BadInputException(
-                $"On {address}, anyone on the network could set the power. Give --key FILE (see 'edgefeedback keygen'), or --no-auth.");
+                $"On {address}, anyone on the network could set the power. "
+                + "Give --key FILE (see 'edgefeedback keygen'), or --no-auth.");
         }
     }
 
@@ -78,10 +79,13 @@ internal sealed class NodeProcess(NodeRequest request, OutputSet outputs, Action
             ApplySafe(codebook);
             if (codebook is null && outputs.HasUdp)
             {
-                throw new IOException($"With no codebook at {store.CodebookPath}, no safe vector went to the udp:// output. Name the codebook.");
+                throw new IOException(
+                    $"With no codebook at {store.CodebookPath}, no safe vector went to the udp:// output. Name the codebook.");
             }
 
-            log(codebook is null ? "With no codebook, the outputs are at their minimum." : $"The safe vector of codebook {codebook.Id:x16} is applied.");
+            log(codebook is null
+                ? "With no codebook, the outputs are at their minimum."
+                : $"The safe vector of codebook {codebook.Id:x16} is applied.");
         }
         else
         {
@@ -148,7 +152,8 @@ internal sealed class NodeProcess(NodeRequest request, OutputSet outputs, Action
             Codebook? deployed = Admit(store.Load());
             if (deployed is not null && request.CodebookPath is not null)
             {
-                log($"A deployment replaced {request.CodebookPath}. To go back, deploy that file, or delete {store.CodebookPath}.");
+                log($"A deployment replaced {request.CodebookPath}. "
+                    + $"To go back, deploy that file, or delete {store.CodebookPath}.");
             }
 
             return deployed;

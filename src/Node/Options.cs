@@ -27,7 +27,9 @@ internal static class Options
         where T : struct, Enum =>
         Parsed<T?>(name, string.Join('|', Names.All<T>()), description, text => Names.Parse<T>(text, name));
 
-    /// <summary>An option with one value, read by a parser that throws <see cref="BadInputException"/>. Absent, it is the default.</summary>
+    /// <summary>
+    /// An option with one value, read by a parser that throws <see cref="BadInputException"/>. Absent, it is the default.
+    /// </summary>
     public static Option<T?> Parsed<T>(string name, string valueName, string description, Func<string, T> parse) => new(name)
     {
         HelpName = valueName,

@@ -16,7 +16,9 @@ internal sealed class StopSignals : IDisposable
 
     public CancellationToken Token => _source.Token;
 
-    /// <summary>Also Ctrl-Z and the other everyday signals that would suspend or kill the process with its last power on.</summary>
+    /// <summary>
+    /// Also Ctrl-Z and the other everyday signals that would suspend or kill the process with its last power on.
+    /// </summary>
     public static StopSignals ForTransmitter()
     {
         const PosixSignal User1 = (PosixSignal)10, User2 = (PosixSignal)12, Alarm = (PosixSignal)14;

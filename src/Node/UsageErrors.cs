@@ -14,7 +14,9 @@ internal static class UsageErrors
         string help = $"See '{PathOf(parsed.CommandResult)} --help'.";
 
         // The parser takes a flag for a file name or a value, and then blames something else or nothing.
-        Token[] tokens = parsed.Action is ExampleHelp ? [] : [.. parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)];
+        Token[] tokens = parsed.Action is ExampleHelp
+            ? []
+            : [.. parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)];
         int at = Array.FindIndex(tokens, token => token is { Type: TokenType.Argument, Value: ['-', '-', ..] or ['-', >= 'A'] });
         if (at >= 0)
         {

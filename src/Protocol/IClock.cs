@@ -1,6 +1,8 @@
 namespace EdgeFeedback.Protocol;
 
-/// <summary>A monotonic clock that tests can replace. As a type argument, <see cref="SystemClock"/> costs no indirect call.</summary>
+/// <summary>
+/// A monotonic clock that tests can replace. As a type argument, <see cref="SystemClock"/> costs no indirect call.
+/// </summary>
 internal interface IClock
 {
     long NowNs();

@@ -62,7 +62,8 @@ public class ManageTests
         Codebook loud = TestCodebooks.WithLevels([1, 2]);
         var codebook = new Codebook(loud.Problem with { SafeIsOff = safeIsOff }, loud.Bands, loud.Lambda, loud.Predicted, 1, 0);
         using var rig = new ScriptedRig([.. Enumerable.Range(0, 1000).Select(block => (10 * block, "1,1"))]);
-        using var manager = new BandManager(codebook, rig, new ManagerSettings { Framing = Framing.Raw, Governed = governed, CreditBlocks = 100 });
+        using var manager = new BandManager(
+            codebook, rig, new ManagerSettings { Framing = Framing.Raw, Governed = governed, CreditBlocks = 100 });
         List<string> warnings = [];
         var status = new ManageStatus(codebook, manager, warnings.Add);
 
@@ -106,7 +107,8 @@ public class ManageTests
         OneBand.Save(folder.File("lab.efcb"));
         File.WriteAllText(folder.File("walk.csv"), "g0,g1\n0.2,2\n9,0.1\n0.2,2\n");
 
-        JsonElement json = Tool.Run("manage", folder.File("lab.efcb"), "--to", $"udp://{node.Client.LocalEndPoint}", "--framing", "raw",
+        JsonElement json = Tool.Run(
+            "manage", folder.File("lab.efcb"), "--to", $"udp://{node.Client.LocalEndPoint}", "--framing", "raw",
             "--csi", folder.File("walk.csv"), "--trace-unit", "linear", "--json").AssertSuccess().Json;
 
         IPEndPoint sender = null;

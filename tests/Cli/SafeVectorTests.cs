@@ -4,7 +4,8 @@ namespace EdgeFeedback.Cli.Tests;
 public sealed class SafeVectorTests : IDisposable
 {
     // One bit at a high SNR: the best lowest level is only 2 dB under the limit.
-    private const string Loud = "--bits 1 --power-dbm 20 --interference-dbm -100 --noise-dbm -100 --g0-mean-db -110 --g1-mean-db -80 "
+    private const string Loud =
+        "--bits 1 --power-dbm 20 --interference-dbm -100 --noise-dbm -100 --g0-mean-db -110 --g1-mean-db -80 "
         + "--peak-dbm 20 --step-db 0.5 --range-db 31.5";
 
     private readonly TempFolder _folder = new();
@@ -34,7 +35,8 @@ public sealed class SafeVectorTests : IDisposable
     }
 
     [Fact]
-    public void Safe_off_needs_a_device_that_can_mute() => Design($"{Loud} --safe-off --no-mute").AssertError(2, "cannot go with --no-mute");
+    public void Safe_off_needs_a_device_that_can_mute() =>
+        Design($"{Loud} --safe-off --no-mute").AssertError(2, "cannot go with --no-mute");
 
     [Fact]
     public void A_gross_excess_from_a_few_huge_blocks_is_not_put_down_to_chance()

@@ -37,7 +37,8 @@ public class DesignPropertyTests
     public void Optimal_holds_the_limits_by_an_independent_integral() => ForEach(AnyProblem, 12, codebooks =>
     {
         Codebook codebook = codebooks[1];
-        (double PowerMw, double InterferenceMw)[] bands = [.. codebook.Bands.Select((_, band) => Oracle.Integrate(codebook, band))];
+        (double PowerMw, double InterferenceMw)[] bands =
+            [.. codebook.Bands.Select((_, band) => Oracle.Integrate(codebook, band))];
         var measured = new Performance(0, bands.Average(band => band.PowerMw), [.. bands.Select(band => band.InterferenceMw)]);
         AssertWithinLimits(codebook.Problem, measured);
     });

@@ -54,7 +54,8 @@ public class QuadratureTests
         double powerDb, string interferenceDb, int bits, string g0, string g1, double? fadedPrimaryDb)
     {
         Codebook codebook = WithFadedPrimary(Of(powerDb, interferenceDb, bits, g0, g1), fadedPrimaryDb).Designed();
-        (double PowerMw, double InterferenceMw)[] bands = [.. codebook.Bands.Select((_, band) => Oracle.Integrate(codebook, band))];
+        (double PowerMw, double InterferenceMw)[] bands =
+            [.. codebook.Bands.Select((_, band) => Oracle.Integrate(codebook, band))];
 
         Assert.Equal(1, bands.Average(band => band.PowerMw) / codebook.Predicted.PowerMw, 2e-7);
         Assert.All(bands, (band, at) => Assert.Equal(1, band.InterferenceMw / codebook.Predicted.InterferenceMw[at], 2e-7));
@@ -91,7 +92,8 @@ public class QuadratureTests
         Elementary.Log(logs);
 
         Assert.All(values, (value, at) => Assert.Equal(Math.Log(value), logs[at], 1e-15 * Math.Abs(logs[at])));
-        Assert.All(logs, log => Assert.Equal(1, Elementary.Exp(new System.Numerics.Vector<double>(log))[0] / Math.Exp(log), 1e-12));
+        Assert.All(logs, log =>
+            Assert.Equal(1, Elementary.Exp(new System.Numerics.Vector<double>(log))[0] / Math.Exp(log), 1e-12));
     }
 
     private static DesignProblem WithFadedPrimary(DesignProblem problem, double? dbm) =>

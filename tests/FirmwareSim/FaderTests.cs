@@ -65,7 +65,8 @@ public class FaderTests
     }
 
     [Fact]
-    public void Without_Doppler_blocks_are_independent() => Assert.Equal(0, Autocorrelation(Draw(Fading.Rayleigh, null), 1), 0.008);
+    public void Without_Doppler_blocks_are_independent() =>
+        Assert.Equal(0, Autocorrelation(Draw(Fading.Rayleigh, null), 1), 0.008);
 
     [Fact]
     public void A_trace_is_replayed_round_and_round()

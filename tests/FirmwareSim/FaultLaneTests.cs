@@ -46,14 +46,16 @@ public class FaultLaneTests
         long[] reordered = [.. Carry(new LinkFaults { Reordering = 0.05 }).Select(frame => frame.Block)];
 
         Assert.Equal(Frames, reordered.Distinct().Count());
-        Assert.Equal(0.05 * 0.95, reordered.Zip(reordered.Skip(1)).Count(pair => pair.Second < pair.First) / (double)Frames, 0.004);
+        int swaps = reordered.Zip(reordered.Skip(1)).Count(pair => pair.Second < pair.First);
+        Assert.Equal(0.05 * 0.95, swaps / (double)Frames, 0.004);
         Assert.Equal(1.2, Carry(new LinkFaults { Duplication = 0.2 }).Count / (double)Frames, 0.007);
     }
 
     [Fact]
     public void An_outage_takes_exactly_its_blocks()
     {
-        IEnumerable<int> arrived = Carry(new LinkFaults { Outages = [new(10, 3), new(500, 1)] }).Select(frame => (int)frame.Block);
+        IEnumerable<int> arrived =
+            Carry(new LinkFaults { Outages = [new(10, 3), new(500, 1)] }).Select(frame => (int)frame.Block);
         Assert.Equal([10, 11, 12, 500], Enumerable.Range(0, Frames).Except(arrived));
     }
 
@@ -79,7 +81,9 @@ public class FaultLaneTests
                 lane.Push(new byte[4], now, now * BlockNs);
             }
 
-            for (long dueNs = lane.NextDueNs; lane.TryPop((now + 1) * BlockNs, out var frame, out long block); dueNs = lane.NextDueNs)
+            for (long dueNs = lane.NextDueNs;
+                lane.TryPop((now + 1) * BlockNs, out var frame, out long block);
+                dueNs = lane.NextDueNs)
             {
                 arrivals.Add(new Arrival(block, ((double)dueNs / BlockNs) - block, BitConverter.ToUInt32(frame)));
             }

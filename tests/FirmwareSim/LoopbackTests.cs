@@ -23,8 +23,15 @@ public class LoopbackTests
     [InlineData("serial", Framing.Raw)]
     public void A_seed_has_one_result_on_any_link(string link, Framing framing)
     {
-        var faults =
-            new LinkFaults { Loss = 0.1, BitErrorRate = 0.005, JitterBlocks = 2, Reordering = 0.1, Duplication = 0.1, Baud = 57_600 };
+        var faults = new LinkFaults
+        {
+            Loss = 0.1,
+            BitErrorRate = 0.005,
+            JitterBlocks = 2,
+            Reordering = 0.1,
+            Duplication = 0.1,
+            Baud = 57_600,
+        };
         LoopbackSettings run =
             Of(OneBand, 3000).With(manager => manager with { Framing = framing }) with { Forward = faults, Back = faults };
         static object Figures(LoopbackResult result) =>
@@ -110,7 +117,8 @@ public class LoopbackTests
     public void A_lost_frame_leaves_the_last_vector_on_for_its_margin()
     {
         // The channel is constant, so every block has the same vector.
-        LoopbackSettings run = Of(OneBand, 10).Ungoverned() with { Channel = new(OneBand.Problem) { Trace = new([[0.1]], [[2.0]]) } };
+        LoopbackSettings run =
+            Of(OneBand, 10).Ungoverned() with { Channel = new(OneBand.Problem) { Trace = new([[0.1]], [[2.0]]) } };
         LoopbackResult cut = (run with { Forward = new() { Outages = [new(4, 3)] } }).Run();
 
         Assert.Equal(0.705, cut.Power.MeasuredMw.Mean / run.Run().Power.MeasuredMw.Mean, 1e-9);

@@ -17,7 +17,8 @@ internal static class Runs
 
     public static Codebook FourBands { get; } = Design(10, [-10, -5, 0, 5]);
 
-    public static Codebook Design(double powerDbm, double[] limitsDbm, int bits = 3, Func<DesignProblem, DesignProblem> change = null)
+    public static Codebook Design(
+        double powerDbm, double[] limitsDbm, int bits = 3, Func<DesignProblem, DesignProblem> change = null)
     {
         var problem = new DesignProblem
         {
@@ -32,7 +33,8 @@ internal static class Runs
     public static LoopbackSettings With(this LoopbackSettings run, Func<ManagerSettings, ManagerSettings> change) =>
         run with { Manager = change(run.Manager) };
 
-    public static LoopbackSettings Ungoverned(this LoopbackSettings run) => run.With(manager => manager with { Governed = false });
+    public static LoopbackSettings Ungoverned(this LoopbackSettings run) =>
+        run.With(manager => manager with { Governed = false });
 
     public static LoopbackSettings Raw(this LoopbackSettings run) => run.With(manager => manager with { Framing = Framing.Raw });
 

@@ -108,14 +108,16 @@ public class BandManagerTests
 
         Assert.Throws<ArgumentException>(() => manager.Send([1], [1], 0));
         Assert.Throws<BadInputException>(() => new BandManager(TwoBands, link, new() { DelayBlocks = double.NaN }));
-        Assert.Throws<BadInputException>(() => new BandManager(TwoBands, link, new() { DelayBlocks = 150, AckDelayBlocks = 150 }));
+        Assert.Throws<BadInputException>(
+            () => new BandManager(TwoBands, link, new() { DelayBlocks = 150, AckDelayBlocks = 150 }));
     }
 
     [Theory]
     [InlineData(0, 1)]
     [InlineData(2.404825557695773, 0)]
     [InlineData(10, -0.2459357644513483)]
-    public void J0_has_its_tabulated_values(double x, double expected) => Assert.Equal(expected, GainPredictor.BesselJ0(x), 1e-12);
+    public void J0_has_its_tabulated_values(double x, double expected) =>
+        Assert.Equal(expected, GainPredictor.BesselJ0(x), 1e-12);
 
     [Fact]
     public void Prediction_draws_a_gain_towards_the_mean_that_it_has_learnt()

@@ -13,7 +13,8 @@ internal static class DocExamples
 
     public static byte[] Bytes(string name)
     {
-        string docs = File.ReadAllText(Repository.File("docs/file-format.md")) + File.ReadAllText(Repository.File("docs/protocol.md"));
+        string docs = File.ReadAllText(Repository.File("docs/file-format.md"))
+            + File.ReadAllText(Repository.File("docs/protocol.md"));
         string block = Assert.Single(Regex.Matches(docs, $"```hex {name}\n([^`]+)```")).Groups[1].Value;
         return Convert.FromHexString(string.Concat(block.Split('\n').Select(line => line.Split('#')[0].Replace(" ", ""))));
     }

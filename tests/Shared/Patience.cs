@@ -7,7 +7,8 @@ internal static class Patience
 {
     public static TimeSpan Limit => TimeSpan.FromSeconds(60);
 
-    public static void Until(Func<bool> condition) => Assert.True(SpinWait.SpinUntil(condition, Limit), "The condition never came true.");
+    public static void Until(Func<bool> condition) =>
+        Assert.True(SpinWait.SpinUntil(condition, Limit), "The condition never came true.");
 
     public static byte[] NextFrame(this ILink link)
     {

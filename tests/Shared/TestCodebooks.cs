@@ -7,7 +7,8 @@ internal static class TestCodebooks
 {
     /// <summary>Level j of band b is j·(b + 1)·scale mW, so a vector shows which indices made it.</summary>
     public static Codebook Ramp(int bands = 4, int bits = 3, IndexKind index = IndexKind.PerBand, float scale = 1) =>
-        WithLevels(index, [.. Enumerable.Range(1, bands).Select(b => Enumerable.Range(0, 1 << bits).Select(j => j * b * scale).ToArray())]);
+        WithLevels(index, [.. Enumerable.Range(1, bands).Select(b =>
+            Enumerable.Range(0, 1 << bits).Select(j => j * b * scale).ToArray())]);
 
     public static Codebook WithLevels(params float[][] levelsMw) => WithLevels(IndexKind.PerBand, levelsMw);
 

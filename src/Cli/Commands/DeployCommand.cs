@@ -39,7 +39,8 @@ internal static class DeployCommand
             }
             else
             {
-                console.Output.WriteLine($"Codebook {Format.Id(codebook.Id)} ({Format.Count(bytes, "byte")}) is stored and in force.");
+                console.Output.WriteLine(
+                    $"Codebook {Format.Id(codebook.Id)} ({Format.Count(bytes, "byte")}) is stored and in force.");
             }
         });
         return command;

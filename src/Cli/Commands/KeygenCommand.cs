@@ -8,7 +8,8 @@ internal static class KeygenCommand
 {
     public static Command Create()
     {
-        Command command = ExampleHelp.Command("keygen", "Make a key file for a manager and a node to share.", "edgefeedback keygen -o lab.key");
+        Command command = ExampleHelp.Command(
+            "keygen", "Make a key file for a manager and a node to share.", "edgefeedback keygen -o lab.key");
         var path = new Option<string>("--output", "-o") { HelpName = "FILE", Description = "The new key file.", Required = true };
         command.Add(path);
         command.SetAction(parsed =>

@@ -13,20 +13,23 @@ internal sealed class LatencyCommand
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private readonly Option<LocalLink?> _link = Options.Choice<LocalLink>("--link", "The link to a node in this process. [default: udp]");
+    private readonly Option<LocalLink?> _link =
+        Options.Choice<LocalLink>("--link", "The link to a node in this process. [default: udp]");
     private readonly Option<LinkAddress?> _to = LinkOptions.To(required: false);
     private readonly Option<LinkKey?> _key = LinkOptions.Key();
-    private readonly Option<long?> _blocks = Options.Integer("--blocks", "N", "How many frames to time. [default: 10000]", 1, 1_000_000_000);
+    private readonly Option<long?> _blocks =
+        Options.Integer("--blocks", "N", "How many frames to time. [default: 10000]", 1, 1_000_000_000);
     private readonly Option<double?> _blockMs =
         Options.Number("--block-ms", "T", "The time between frames. [default: 1, or what a serial line needs]", 0.01, 1000);
-    private readonly Option<long?> _baud =
-        Options.Integer("--baud", "RATE", "With --link serial, the rate whose wire time is shown. [default: 115200]", 50, 100_000_000);
+    private readonly Option<long?> _baud = Options.Integer(
+        "--baud", "RATE", "With --link serial, the rate whose wire time is shown. [default: 115200]", 50, 100_000_000);
     private readonly Option<double?> _deadlineUs =
         Options.Number("--deadline-us", "T", "A longer round trip counts as missed. [default: one block]", 0.001, 1e9);
     private readonly Option<double?> _maxP99Us =
         Options.Number("--max-p99-us", "T", "Exit with status 1 if the round trip's 99th percentile is longer.", 0.001, 1e9);
     private readonly Option<string?> _hgrm = Options.Text("--hgrm", "FILE", "Write HdrHistogram's percentile table, in µs.");
-    private readonly Option<LatencyStage?> _hgrmOf = Options.Choice<LatencyStage>("--hgrm-of", "What --hgrm holds. [default: round-trip]");
+    private readonly Option<LatencyStage?> _hgrmOf =
+        Options.Choice<LatencyStage>("--hgrm-of", "What --hgrm holds. [default: round-trip]");
     private readonly Option<string?> _report = Options.Text("--report", "FILE", "Write an HTML page that works offline.");
     private readonly Option<bool> _json = Options.Json();
     private readonly TuningOptions _tuning = new();
@@ -92,7 +95,8 @@ internal sealed class LatencyCommand
         signals.Token.ThrowIfCancellationRequested();
         if (held == false)
         {
-            console.Error.WriteLine($"error: the round trip's 99th percentile is {Format.Fixed(p99Us, 1)} µs, over --max-p99-us.");
+            console.Error.WriteLine(
+                $"error: the round trip's 99th percentile is {Format.Fixed(p99Us, 1)} µs, over --max-p99-us.");
         }
 
         return held == false ? CommandHost.Failed : CommandHost.Success;
@@ -104,9 +108,12 @@ internal sealed class LatencyCommand
         LoopTuning tuning = _tuning.From(parsed);
         bool localSerial = parsed.GetValue(_link) == LocalLink.Serial;
         string? fault =
-            to is not null && parsed.GetValue(_link) is not null ? "--link starts a node here, and --to names one elsewhere. Give one."
-            : to is not null && tuning != new LoopTuning() ? "--busy-poll, --cpu, --priority and --lock-memory tune a node. With --to, give them to that node."
-            : parsed.GetValue(_baud) is not null && !localSerial ? "--baud goes with --link serial. With --to, write serial:DEVICE?baud=RATE."
+            to is not null && parsed.GetValue(_link) is not null
+                ? "--link starts a node here, and --to names one elsewhere. Give one."
+            : to is not null && tuning != new LoopTuning()
+                ? "--busy-poll, --cpu, --priority and --lock-memory tune a node. With --to, give them to that node."
+            : parsed.GetValue(_baud) is not null && !localSerial
+                ? "--baud goes with --link serial. With --to, write serial:DEVICE?baud=RATE."
             : parsed.GetValue(_hgrmOf) is not null && parsed.GetValue(_hgrm) is null ? "--hgrm-of needs --hgrm FILE."
             : null;
         return fault is not null ? throw new BadInputException(fault) : new LatencyRun(

@@ -64,15 +64,17 @@ internal static class StatusCommand
         };
         string vector = status.PowerMw.IsEmpty
             ? "the outputs' minimum"
-            : string.Join(", ", status.PowerMw.ToArray().Select(powerMw => Format.Dbm(powerMw))) + (status.State == LinkState.Live ? "" : " (safe)");
+            : string.Join(", ", status.PowerMw.ToArray().Select(powerMw => Format.Dbm(powerMw)))
+                + (status.State == LinkState.Live ? "" : " (safe)");
         NodeCounters frames = status.Counters;
         new TextTable()
             .Add("Codebook", status.CodebookId == 0 ? "none: send one with 'edgefeedback deploy'" : Format.Id(status.CodebookId))
             .Add("Link", link)
             .Add("Vector", vector)
             .Add("Hold time", $"{Format.Exact(status.HoldUs / 1e3)} ms, run out {Format.Count(frames.Expired, "time")}")
-            .Add("Frames", $"{Format.Count(frames.Applied)} applied, {Format.Count(frames.Lost)} lost, {Format.Count(frames.Damaged)} damaged, "
-                + $"{Format.Count(frames.Stale)} stale, {Format.Count(frames.Refused)} refused")
+            .Add("Frames", $"{Format.Count(frames.Applied)} applied, {Format.Count(frames.Lost)} lost, "
+                + $"{Format.Count(frames.Damaged)} damaged, {Format.Count(frames.Stale)} stale, "
+                + $"{Format.Count(frames.Refused)} refused")
             .Add("Up for", $"{Format.Count(status.UptimeMs / 1000)} s")
             .Write(output);
     }

@@ -10,7 +10,8 @@ internal static class CodebookTables
     public static TextTable Facts(Codebook codebook)
     {
         DesignProblem problem = codebook.Problem;
-        string Share(double nats) => $"{Format.Capacity(nats)}, {Format.Percent(nats / codebook.FullCsiCapacityNats)} of full CSI";
+        string Share(double nats) =>
+            $"{Format.Capacity(nats)}, {Format.Percent(nats / codebook.FullCsiCapacityNats)} of full CSI";
         TextTable facts = new TextTable()
             .Add("Codebook",
                 $"{Format.Id(codebook.Id)}, {Format.Count(codebook.FileBytes.Length, "byte")}, method {Names.Of(problem.Method)}")

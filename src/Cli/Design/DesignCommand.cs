@@ -95,9 +95,12 @@ internal static class DesignCommand
         TextTable facts = CodebookTables.Facts(codebook);
         if (result.HeldOut is { } heldOut)
         {
-            double worst = heldOut.InterferenceMw.Select((mw, band) => mw / codebook.Problem.Bands[band].InterferenceLimitMw).Max();
+            double worst = heldOut.InterferenceMw
+                .Select((mw, band) => mw / codebook.Problem.Bands[band].InterferenceLimitMw)
+                .Max();
             facts.Add(
-                "Held out", $"{Format.Capacity(heldOut.CapacityNats)} on {Format.Count(result.HeldOutRows, "row")} not trained on")
+                "Held out",
+                $"{Format.Capacity(heldOut.CapacityNats)} on {Format.Count(result.HeldOutRows, "row")} not trained on")
                 .Add("", $"against the limits: power {Format.Db(heldOut.PowerMw / codebook.Problem.PowerLimitMw)}, "
                     + $"interference {Format.Db(worst)}{(codebook.Bands.Length > 1 ? " in the worst band" : "")}");
         }

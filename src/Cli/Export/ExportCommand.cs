@@ -22,7 +22,8 @@ internal static class ExportCommand
             "edgefeedback export lab.efcb --format csv",
             "edgefeedback export lab.efcb --format c --name lab -o lab.h");
         Argument<string> file = Options.Codebook();
-        Option<ExportFormat?> format = Options.Choice<ExportFormat>("--format", "What to write. [default: by the ending of -o: .json, .csv or .h]");
+        Option<ExportFormat?> format =
+            Options.Choice<ExportFormat>("--format", "What to write. [default: by the ending of -o: .json, .csv or .h]");
         Option<string?> name = Options.Text(
             "--name", "NAME", $"What the C header's names start with. [default: {CHeader.UsualName}]");
         Option<string?> target = OutputFile.Option("The file to write. [default: standard output]");

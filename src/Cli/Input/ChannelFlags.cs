@@ -11,7 +11,8 @@ internal sealed class ChannelFlags
         "Fading towards the primary receiver: rayleigh, rician:K, nakagami:M or lognormal:SIGMA_DB. One, or one per band.");
 
     public static readonly Setting G1 = new("--g1", "MODEL", "Fading towards the secondary receiver, likewise.");
-    public static readonly Setting G0MeanDb = new("--g0-mean-db", "DB", "Mean gain to the primary receiver. One, or one per band.");
+    public static readonly Setting G0MeanDb =
+        new("--g0-mean-db", "DB", "Mean gain to the primary receiver. One, or one per band.");
     public static readonly Setting G1MeanDb = new("--g1-mean-db", "DB", "Mean gain to the secondary receiver, likewise.");
     public static readonly Setting NoiseDbm = new("--noise-dbm", "DBM", "Noise at the secondary receiver. One, or one per band.");
 
@@ -38,7 +39,8 @@ internal sealed class ChannelFlags
         if (settings[Trace] is { } trace)
         {
             settings.Refuse(
-                $"cannot go with {trace.Source}: a trace gives the gains themselves. Drop one of them.", G0, G1, G0MeanDb, G1MeanDb);
+                $"cannot go with {trace.Source}: a trace gives the gains themselves. Drop one of them.",
+                G0, G1, G0MeanDb, G1MeanDb);
         }
         else
         {
@@ -114,7 +116,8 @@ internal sealed class ChannelFlags
                 + "if they are path losses, change their sign.");
         }
 
-        if (Enumerable.Range(0, bands).Select(band => Oddity(gains, band)).FirstOrDefault(found => found is not null) is { } oddity)
+        IEnumerable<string?> oddities = Enumerable.Range(0, bands).Select(band => Oddity(gains, band));
+        if (oddities.FirstOrDefault(found => found is not null) is { } oddity)
         {
             Terminal.Warn(error, $"{path.Single}: {oddity}");
         }
@@ -139,7 +142,8 @@ internal sealed class ChannelFlags
         }
 
         return gains.Rows >= RowsToJudge && largest > sum / 2
-            ? $"g0 of band {band} is larger in usable row {Format.Count(at + 1)} than in all others together. Is that value cut off or mistyped?"
+            ? $"g0 of band {band} is larger in usable row {Format.Count(at + 1)} than in all others together. "
+                + "Is that value cut off or mistyped?"
             : null;
     }
 }

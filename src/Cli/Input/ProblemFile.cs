@@ -45,7 +45,8 @@ internal static class ProblemFile
 
             // A file is found from the problem file's folder, so that the two can move together.
             settings[setting] = new SettingValue(
-                source, setting.IsFile ? [.. items.Select(item => Path.Combine(Path.GetDirectoryName(path) ?? "", item))] : items);
+                source,
+                setting.IsFile ? [.. items.Select(item => Path.Combine(Path.GetDirectoryName(path) ?? "", item))] : items);
         }
 
         return settings;

@@ -31,7 +31,8 @@ internal static class ProblemFlags
     private static readonly Setting PrimaryModel = new("--primary-fading", "constant|rayleigh",
         "How --primary-dbm varies. [default: constant]");
 
-    private static readonly Setting Index = new("--index", "per-band|joint", "An index for each band, or one for all. [default: per-band]");
+    private static readonly Setting Index =
+        new("--index", "per-band|joint", "An index for each band, or one for all. [default: per-band]");
     private static readonly Setting Method = new("--method", "optimal|gla|aqpa", "The algorithm. [default: optimal]");
     private static readonly Setting Seed = new("--seed", "N", "Seed of training samples and random starts. [default: 1]");
     private static readonly Setting Samples = new("--samples", "N", "Training samples, for methods that draw them.");
@@ -39,7 +40,8 @@ internal static class ProblemFlags
     private static readonly Setting StepDb = new("--step-db", "DB", "Its step, counted down from the peak.");
     private static readonly Setting RangeDb = new("--range-db", "DB", "How far below the peak its lowest power lies.");
     private static readonly Setting NoMute = new("--no-mute", null, "It cannot switch its output off.");
-    private static readonly Setting SafeOff = new("--safe-off", null, "Make the safe vector no power at all, not the lowest levels.");
+    private static readonly Setting SafeOff =
+        new("--safe-off", null, "Make the safe vector no power at all, not the lowest levels.");
 
     public static Setting[] All { get; } =
     [

@@ -8,7 +8,8 @@ namespace EdgeFeedback.Cli;
 
 /// <summary>One latency measurement: what to measure, and the steps that measure it.</summary>
 internal sealed record LatencyRun(
-    Codebook? Codebook, LinkAddress? To, bool Serial, int Baud, LinkKey? Key, LoopTuning Tuning, long Frames, long? BlockNs, long? DeadlineNs)
+    Codebook? Codebook, LinkAddress? To, bool Serial, int Baud, LinkKey? Key, LoopTuning Tuning,
+    long Frames, long? BlockNs, long? DeadlineNs)
 {
     private const long PatienceNs = (long)(NodeConnection.DefaultTimeoutS * MonotonicClock.NsPerSecond);
     private const long WarmUpNs = 500 * MonotonicClock.NsPerMs;
@@ -26,7 +27,8 @@ internal sealed record LatencyRun(
             (int frameBytes, int ackBytes) = Sizes(known);
             long blockNs = ChooseBlock(link.WireTimeNs(ackBytes));
             var settings = new SenderSettings { BlockNs = blockNs, Key = Key, Acknowledge = true };
-            using IndexSender sender = known is null ? new IndexSender(id, link, settings) : new IndexSender(known, link, settings);
+            using IndexSender sender =
+                known is null ? new IndexSender(id, link, settings) : new IndexSender(known, link, settings);
 
             // A real transmitter gets only its safe vector: any other would meet the primary user with no regard to the channel.
             Action<long> send = remote is null ? RandomIndices(sender, timed) : nowNs => sender.SendSafe(nowNs);
@@ -85,7 +87,8 @@ internal sealed record LatencyRun(
 
         return status.CodebookId != 0
             ? status.CodebookId
-            : throw new BadInputException("The node has no codebook, so it applies no frame. Send one with 'edgefeedback deploy'.");
+            : throw new BadInputException(
+                "The node has no codebook, so it applies no frame. Send one with 'edgefeedback deploy'.");
     }
 
     private (int FrameBytes, int AckBytes) Sizes(Codebook? known)
@@ -100,7 +103,8 @@ internal sealed record LatencyRun(
         const long Ms = MonotonicClock.NsPerMs;
         return BlockNs < ackWireNs
             ? throw new BadInputException(
-                $"At {Baud} baud an acknowledgement takes {Format.Fixed((double)ackWireNs / Ms, 2)} ms. Give a --block-ms longer than that.")
+                $"At {Baud} baud an acknowledgement takes {Format.Fixed((double)ackWireNs / Ms, 2)} ms. "
+                + "Give a --block-ms longer than that.")
             : BlockNs ?? (((3 * ackWireNs / Ms) + 1) * Ms);
     }
 

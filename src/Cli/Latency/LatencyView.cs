@@ -56,14 +56,21 @@ internal sealed class LatencyView(LatencyResult result)
         foreach (LatencyStage stage in Stages)
         {
             // One in x frames took longer; ten points a decade, as far as the run's frames reach.
-            IEnumerable<double> odds = Enumerable.Range(0, 101).Select(step => Math.Pow(10, step / 10.0)).Where(x => x <= result.Trips.Sent);
+            IEnumerable<double> odds = Enumerable.Range(0, 101)
+                .Select(step => Math.Pow(10, step / 10.0))
+                .Where(x => x <= result.Trips.Sent);
             chart.Line(Title(stage), odds.Select(x => (x, result[stage].At(100 - (100 / x)) / 1e3)));
         }
 
         new HtmlPage("Latency")
-            .Verdict(result.Trips.MissedDeadlines == 0, $"{Format.Count(result.Trips.MissedDeadlines)} of {Format.Count(result.Trips.Sent, "frame")} missed the deadline.")
+            .Verdict(
+                result.Trips.MissedDeadlines == 0,
+                $"{Format.Count(result.Trips.MissedDeadlines)} of {Format.Count(result.Trips.Sent, "frame")} "
+                + "missed the deadline.")
             .Table(Percentiles())
-            .Chart(chart.Limit("Deadline", result.DeadlineNs / 1e3), "Each round trip counts from the instant that its frame was due.")
+            .Chart(
+                chart.Limit("Deadline", result.DeadlineNs / 1e3),
+                "Each round trip counts from the instant that its frame was due.")
             .Section("The run")
             .Table(Facts())
             .Save(path);
@@ -85,7 +92,9 @@ internal sealed class LatencyView(LatencyResult result)
 
     private TextTable Percentiles()
     {
-        var table = new TextTable(["Latency in µs", .. DecodeReport.Percentiles.Select(at => at.Percent == 100 ? "max" : $"{Format.Exact(at.Percent)}%")]);
+        IEnumerable<string> headers =
+            DecodeReport.Percentiles.Select(at => at.Percent == 100 ? "max" : $"{Format.Exact(at.Percent)}%");
+        var table = new TextTable(["Latency in µs", .. headers]);
         foreach (LatencyStage stage in Stages)
         {
             LongHistogram histogram = result[stage];
@@ -99,11 +108,15 @@ internal sealed class LatencyView(LatencyResult result)
     {
         LatencyRun run = result.Run;
         RoundTrips trips = result.Trips;
-        string node = run.To is null ? $"in this process, over {(run.Serial ? "a pseudo-terminal" : "UDP")}" : $"{run.To}, held on its safe vector";
+        string node = run.To is null
+            ? $"in this process, over {(run.Serial ? "a pseudo-terminal" : "UDP")}"
+            : $"{run.To}, held on its safe vector";
         TextTable facts = new TextTable()
             .Add("Node", node + (run.Key is null ? "" : ", keyed"))
-            .Add("Frames", $"{Format.Count(trips.Sent)} sent, one every {Format.Exact(result.BlockNs / 1e6)} ms; {Format.Count(trips.Lost)} lost or overtaken")
-            .Add("Deadline", $"{Microseconds(result.DeadlineNs)} µs for the round trip; {Format.Count(trips.MissedDeadlines)} missed")
+            .Add("Frames", $"{Format.Count(trips.Sent)} sent, one every {Format.Exact(result.BlockNs / 1e6)} ms; "
+                + $"{Format.Count(trips.Lost)} lost or overtaken")
+            .Add("Deadline", $"{Microseconds(result.DeadlineNs)} µs for the round trip; "
+                + $"{Format.Count(trips.MissedDeadlines)} missed")
             .Add("Decode", $"{Format.Fixed(result.DecodeBatchNs, 1)} ns a frame in batches "
                 + $"({Format.Count(result.Codebook.Bands.Length, "band")}, {Format.Count(result.Codebook.FeedbackBits, "bit")})")
             .Add("Timer", $"{Format.Fixed(result.TimerNs, 0)} ns a reading, included once in each figure of the table");

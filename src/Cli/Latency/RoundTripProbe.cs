@@ -3,7 +3,9 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Cli;
 
-/// <summary>Sends frames on a fixed schedule and collects their acknowledgements, all on one clock: the node's is never compared.</summary>
+/// <summary>
+/// Sends frames on a fixed schedule and collects their acknowledgements, all on one clock: the node's is never compared.
+/// </summary>
 /// <param name="link">The link to the node.</param>
 /// <param name="sender">Asks for acknowledgements, on that link.</param>
 /// <param name="send">Sends one frame through <paramref name="sender"/>, given the time.</param>
@@ -26,7 +28,8 @@ internal sealed class RoundTripProbe(ILink link, IndexSender sender, Action<long
             if (sender.Answer is { Verdict: Verdict.OtherCodebook } answer)
             {
                 throw new BadInputException(
-                    $"The node has another codebook ({Format.Id(answer.CodebookId)}). Name that one, name none, or deploy this one.");
+                    $"The node has another codebook ({Format.Id(answer.CodebookId)}). "
+                    + "Name that one, name none, or deploy this one.");
             }
 
             if (clock.NowNs() > giveUpNs)

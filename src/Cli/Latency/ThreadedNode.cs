@@ -10,7 +10,8 @@ internal sealed class ThreadedNode : IDisposable
 {
     private readonly Owner _parts = new();
 
-    public ThreadedNode(Codebook codebook, bool serial, LinkKey? key, LoopTuning tuning, Action<string> log, params string[] moreOutputs)
+    public ThreadedNode(
+        Codebook codebook, bool serial, LinkKey? key, LoopTuning tuning, Action<string> log, params string[] moreOutputs)
     {
         try
         {

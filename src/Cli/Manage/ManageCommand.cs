@@ -52,7 +52,8 @@ internal static class ManageCommand
         to.CheckFits(codebook, settings.Framing);
 
         var view = new ManageView(codebook, output, error, quiet: asJson);
-        using IGainSource source = OpenSource(parsed.GetValue<string>(Csi.Flag), given, codebook, settings, error, out long? rows);
+        using IGainSource source =
+            OpenSource(parsed.GetValue<string>(Csi.Flag), given, codebook, settings, error, out long? rows);
         using ILink link = to.Connect(settings.Framing, message => view.Warn(message.Replace("warning: ", "")));
         using var manager = new BandManager(codebook, link, settings);
         if (manager.BaudWarning is { } warning)

@@ -54,7 +54,9 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
     /// </summary>
     public double DebtBlocks(int limit) => manager.Governor?.Ledger.Debt(limit) ?? double.NaN;
 
-    /// <summary>The first limit that was overspent beyond what the governor or chance allows, in words; null when none was.</summary>
+    /// <summary>
+    /// The first limit that was overspent beyond what the governor or chance allows, in words; null when none was.
+    /// </summary>
     public string? Broken { get; private set; }
 
     public void CountAck(long nowNs) => (Acks, _lastAckNs) = (Acks + 1, nowNs);
@@ -134,13 +136,21 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
         for (int limit = 0; limit <= _sentMw.Length && Broken is null; limit++)
         {
             bool isBand = limit < _sentMw.Length;
-            double load = isBand ? InterferenceMw(limit) / codebook.Problem.Bands[limit].InterferenceLimitMw : PowerMw / codebook.Problem.PowerLimitMw;
+            double load = isBand
+                ? InterferenceMw(limit) / codebook.Problem.Bands[limit].InterferenceLimitMw
+                : PowerMw / codebook.Problem.PowerLimitMw;
 
             // Late indices can take a debt a little past the credit, and are then repaid.
-            if (manager.Settings.Governed ? DebtBlocks(limit) > 2 * creditBlocks : (load - 1) * Blocks > creditBlocks + (TenthOfADecibel * Blocks))
+            bool isOverspent = manager.Settings.Governed
+                ? DebtBlocks(limit) > 2 * creditBlocks
+                : (load - 1) * Blocks > creditBlocks + (TenthOfADecibel * Blocks);
+            if (isOverspent)
             {
-                Broken = $"the limit on {(isBand ? $"band {limit}'s interference" : "power")} was broken by block {Format.Count(Blocks)}. "
-                    + (manager.Settings.Governed ? "If the safe vector transmits, design with --safe-off or for this channel." : "Use --governor on.");
+                Broken = $"the limit on {(isBand ? $"band {limit}'s interference" : "power")} "
+                    + $"was broken by block {Format.Count(Blocks)}. "
+                    + (manager.Settings.Governed
+                        ? "If the safe vector transmits, design with --safe-off or for this channel."
+                        : "Use --governor on.");
                 warn(Broken);
             }
         }
@@ -164,9 +174,10 @@ internal sealed class ManageStatus(Codebook codebook, BandManager manager, Actio
             NodeState.OtherCodebook =>
                 "the node has another codebook, and stays on its safe vector. Send it this one with 'edgefeedback deploy'.",
             NodeState.Superseded => "the node follows another manager, which started later.",
-            NodeState.Silent when settings.Key is not null => "no acknowledgements are coming. Is the node running, with the same key?",
-            NodeState.Silent => "no acknowledgements are coming. Is the node running, and without a key? On a link with no return path, "
-                + "use --one-way, and state any delay with --delay-blocks.",
+            NodeState.Silent when settings.Key is not null =>
+                "no acknowledgements are coming. Is the node running, with the same key?",
+            NodeState.Silent => "no acknowledgements are coming. Is the node running, and without a key? "
+                + "On a link with no return path, use --one-way, and state any delay with --delay-blocks.",
             _ => null,
         };
         if (warning is not null)

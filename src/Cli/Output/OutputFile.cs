@@ -10,7 +10,9 @@ internal static class OutputFile
     public static Option<string?> Option(string description) =>
         new("--output", "-o") { HelpName = "FILE", Description = description };
 
-    /// <summary>Call before the work: refuses a path that cannot be written, or that is one of the command's other files.</summary>
+    /// <summary>
+    /// Call before the work: refuses a path that cannot be written, or that is one of the command's other files.
+    /// </summary>
     public static void Check(string? path, params string?[] otherFiles)
     {
         if (path is not null)

@@ -118,7 +118,8 @@ internal sealed class Chart(string title, ChartAxis x, ChartAxis y)
         (double X, double Y)[] points = [.. _lines.SelectMany(line => line.Points).Where(CanShow)];
         (double Low, double High) across = x.Span(points.Select(point => point.X));
         model.Axes.Add(x.ToOxy(AxisPosition.Bottom, across));
-        model.Axes.Add(y.ToOxy(AxisPosition.Left, y.Span(points.Select(point => point.Y).Concat(_limits.Select(limit => limit.Y)))));
+        IEnumerable<double> heights = points.Select(point => point.Y).Concat(_limits.Select(limit => limit.Y));
+        model.Axes.Add(y.ToOxy(AxisPosition.Left, y.Span(heights)));
         _regions.ForEach(region => model.Series.Add(Area(region)));
         _lines.ForEach(line => model.Series.Add(Curve(line)));
         foreach ((string name, double value) in _limits)
@@ -145,13 +146,15 @@ internal sealed class Chart(string title, ChartAxis x, ChartAxis y)
             EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy,
             LineStyle = line.Look == LineLook.DotsOnly ? LineStyle.None : LineStyle.Solid,
             Dashes = line.Look == LineLook.Dashed ? [8, 4] : line.Look == LineLook.Dotted ? [2, 3] : null,
-            MarkerType =
-                line.Look is LineLook.Marked or LineLook.DotsOnly || line.Points.Length == 1 ? MarkerType.Circle : MarkerType.None,
+            MarkerType = line.Look is LineLook.Marked or LineLook.DotsOnly || line.Points.Length == 1
+                ? MarkerType.Circle
+                : MarkerType.None,
             MarkerFill = colour,
             MarkerSize = line.Points.Length > 100 ? 1.8 : 3,
             MarkerResolution = line.Points.Length > 5000 ? 3 : 0,
         };
-        series.Points.AddRange(line.Points.Select(point => CanShow(point) ? new DataPoint(point.X, point.Y) : DataPoint.Undefined));
+        series.Points.AddRange(
+            line.Points.Select(point => CanShow(point) ? new DataPoint(point.X, point.Y) : DataPoint.Undefined));
         return series;
     }
 

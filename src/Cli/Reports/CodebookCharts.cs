@@ -20,7 +20,8 @@ internal static class CodebookCharts
         }
 
         int last = codebook.Bands.Max(band => band.LevelsMw.Length) - 1;
-        var chart = new Chart(Title, new ChartAxis("Index") { Whole = true, Minimum = -0.04 * last, Maximum = 1.04 * last }, power);
+        var chart = new Chart(
+            Title, new ChartAxis("Index") { Whole = true, Minimum = -0.04 * last, Maximum = 1.04 * last }, power);
 
         // Only a clean per-band index climbs with power; a line through any other would mislead.
         bool ordered = codebook.Problem is { Index: IndexKind.PerBand, BitErrorRate: 0 };

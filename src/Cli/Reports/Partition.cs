@@ -91,7 +91,8 @@ internal sealed class Partition
             title,
             new ChartAxis($"g1, to the secondary receiver ({unit})") { Minimum = g1.Low, Maximum = g1.High },
             new ChartAxis($"g0, to the primary receiver ({unit})") { Minimum = g0.Low, Maximum = g0.High });
-        double[] across = [.. Enumerable.Range(0, Columns + 1).Select(column => g1.Low + ((g1.High - g1.Low) * column / Columns))];
+        double[] across =
+            [.. Enumerable.Range(0, Columns + 1).Select(column => g1.Low + ((g1.High - g1.Low) * column / Columns))];
         double[][] edges = [.. across.Select(x => Edges(inDb ? Decibels.ToLinear(x) : x)
             .Select(edge => Math.Clamp(inDb ? Decibels.FromLinear(edge) : edge, g0.Low, g0.High)).ToArray())];
         int[] seen = [.. Enumerable.Range(0, Order.Length)

@@ -17,7 +17,8 @@ internal static class ReportCommand
             "edgefeedback report lab.efcb -o lab.html");
         Argument<string> file = Options.Codebook();
         Option<string?> page = OutputFile.Option("The page to write. [default: the codebook's name, ending in .html]");
-        Option<string?> bands = Options.Text("--bands", "N,..", "The bands whose regions are drawn, from 0. [default: up to four]");
+        Option<string?> bands =
+            Options.Text("--bands", "N,..", "The bands whose regions are drawn, from 0. [default: up to four]");
         command.Add(file);
         command.Add(page);
         command.Add(bands);

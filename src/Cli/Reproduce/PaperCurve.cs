@@ -8,7 +8,8 @@ namespace EdgeFeedback.Cli;
 /// <param name="Bits">The bits per band, or 0 for full CSI.</param>
 /// <param name="Method">How the levels are chosen.</param>
 /// <param name="BitErrorRate">The link's crossover probability.</param>
-internal sealed record PaperCurve(double[] LimitsDb, int Bits = 0, DesignMethod Method = DesignMethod.Gla, double BitErrorRate = 0)
+internal sealed record PaperCurve(
+    double[] LimitsDb, int Bits = 0, DesignMethod Method = DesignMethod.Gla, double BitErrorRate = 0)
 {
     public static double[] OneBandLow { get; } = [-5];
 

@@ -30,7 +30,8 @@ internal static class ReproduceCommand
         command.SetAction(parsed =>
         {
             using var stop = new StopSignals();
-            Run(parsed.InvocationConfiguration, parsed.GetValue(folder) ?? UsualFolder, parsed.GetValue(asJson), (curve, powerDb) =>
+            string path = parsed.GetValue(folder) ?? UsualFolder;
+            Run(parsed.InvocationConfiguration, path, parsed.GetValue(asJson), (curve, powerDb) =>
             {
                 stop.Token.ThrowIfCancellationRequested();
                 return curve.CapacityNats(powerDb, stop.Token);

@@ -31,13 +31,15 @@ internal sealed record SweepResult(SweepPlan Plan, Codebook[][] Curves)
 
     public static double ShareOf(Codebook codebook) => codebook.Predicted.CapacityNats / codebook.FullCsiCapacityNats;
 
-    public string ToCsv() =>
-        Csv.Of(Fields.Select(field => field.Name), Points.Select(codebook => Array.ConvertAll(Fields, field => field.Of(codebook))));
+    public string ToCsv() => Csv.Of(
+        Fields.Select(field => field.Name),
+        Points.Select(codebook => Array.ConvertAll(Fields, field => field.Of(codebook))));
 
     public void WriteJson(Utf8JsonWriter json)
     {
         json.WriteString("over", Names.Of(Plan.Axis));
-        json.Objects("points", Points.Length, at => Array.ForEach(Fields, field => json.Number(field.Name, field.Of(Points[at]))));
+        json.Objects("points", Points.Length, at =>
+            Array.ForEach(Fields, field => json.Number(field.Name, field.Of(Points[at]))));
         if (Plan.Axis == SweepAxis.Bits)
         {
             json.Number("target_percent", Math.Round(100 * Plan.TargetShare, 10));
@@ -82,7 +84,10 @@ internal sealed record SweepResult(SweepPlan Plan, Codebook[][] Curves)
             SweepAxis.Bits => ("feedback", new ChartAxis($"Feedback (bits{Per})") { Whole = true }),
             SweepAxis.Power => ("power", new ChartAxis("Limit on the mean transmit power (dBm)")),
             _ => ("bit errors",
-                new ChartAxis("Bit error rate of the link") { Logarithmic = Points.All(point => point.Problem.BitErrorRate > 0) }),
+                new ChartAxis("Bit error rate of the link")
+                {
+                    Logarithmic = Points.All(point => point.Problem.BitErrorRate > 0),
+                }),
         };
         IEnumerable<(double, double)> Curve(Codebook[] codebooks, Func<Codebook, double> nats) =>
             codebooks.Select(codebook => (Plan.ValueOf(codebook.Problem), Format.ToBits(nats(codebook))));

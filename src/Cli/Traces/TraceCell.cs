@@ -18,7 +18,9 @@ internal readonly record struct TraceCell(CellKind Kind, double Value = 0, char 
 {
     private const int LongestNumber = 80;
 
-    /// <summary>Loggers write -999 and the like for no reading. Taken as dB, it would say that nothing reaches the primary user.</summary>
+    /// <summary>
+    /// Loggers write -999 and the like for no reading. Taken as dB, it would say that nothing reaches the primary user.
+    /// </summary>
     public bool IsMissingMark => Value is <= -999 and > double.NegativeInfinity;
 
     /// <summary>The cell without its quotes, its padding, or the apostrophe by which a spreadsheet marks text.</summary>
@@ -57,7 +59,9 @@ internal readonly record struct TraceCell(CellKind Kind, double Value = 0, char 
         {
             "-inf" or "-∞" => double.NegativeInfinity,
             "inf" or "+inf" or "∞" => double.PositiveInfinity,
-            _ => double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double parsed) ? parsed : double.NaN,
+            _ => double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double parsed)
+                ? parsed
+                : double.NaN,
         };
         return double.IsNaN(value) ? new TraceCell(CellKind.Text) : new TraceCell(CellKind.Number, value, mark, unitLength > 0);
     }

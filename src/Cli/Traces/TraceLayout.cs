@@ -18,7 +18,9 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
     // The comma comes late, because a file parted by any of the others may hold decimal commas.
     private const string Separators = "\t;|, ";
 
-    /// <summary>The cells in most rows of data. A writer may leave out empty cells at the end, so it can be under the width.</summary>
+    /// <summary>
+    /// The cells in most rows of data. A writer may leave out empty cells at the end, so it can be under the width.
+    /// </summary>
     public int UsualCells { get; private init; }
 
     /// <summary>Whether a row of units under the header gives a chosen column in dB.</summary>
@@ -34,8 +36,10 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
         }
 
         TraceLayout layout = Find(lines, wanted, path);
-        IEnumerable<int> counts = lines.Skip(layout.LinesAbove).Where(IsFilled).Select(line => Split(line, layout.Separator).Length);
-        return layout with { UsualCells = counts.DefaultIfEmpty().CountBy(cells => cells).MaxBy(pair => (pair.Value, -pair.Key)).Key };
+        IEnumerable<int> counts =
+            lines.Skip(layout.LinesAbove).Where(IsFilled).Select(line => Split(line, layout.Separator).Length);
+        int usualCells = counts.DefaultIfEmpty().CountBy(cells => cells).MaxBy(pair => (pair.Value, -pair.Key)).Key;
+        return layout with { UsualCells = usualCells };
     }
 
     /// <summary>Sep keeps the quotes, so that the reader can tell a quoted cell from a stray quote.</summary>
@@ -91,7 +95,8 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
             bool unitsFollow = columns.All(column => KindAt(next, column) == CellKind.Text && !next[column].Any(char.IsDigit));
             return new TraceLayout(separator, at + (unitsFollow ? 2 : 1), header, header.Length, columns).Checked(path) with
             {
-                UnitsSayDb = unitsFollow && columns.Any(column => next[column].Contains("db", StringComparison.OrdinalIgnoreCase)),
+                UnitsSayDb = unitsFollow
+                    && columns.Any(column => next[column].Contains("db", StringComparison.OrdinalIgnoreCase)),
             };
         }
 
@@ -123,7 +128,8 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
                 + "Put a header of names in its place or above it.");
         }
 
-        return new TraceLayout(separator, above + 1, above >= 0 && rows[above].Length == width ? rows[above] : [], width, columns);
+        return new TraceLayout(
+            separator, above + 1, above >= 0 && rows[above].Length == width ? rows[above] : [], width, columns);
     }
 
     private TraceLayout Checked(string path) => Columns.Min() >= 0 && Columns.Max() < Width

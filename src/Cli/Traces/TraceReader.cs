@@ -119,7 +119,9 @@ internal sealed class TraceReader
         }
 
         // The cells of a short row could belong to any column. Between spaces, even an empty cell makes a row short.
-        bool whole = _layout.Separator == ' ' ? filled == _layout.Width : row.ColCount >= Math.Min(_layout.UsualCells, _layout.Width);
+        bool whole = _layout.Separator == ' '
+            ? filled == _layout.Width
+            : row.ColCount >= Math.Min(_layout.UsualCells, _layout.Width);
         for (int chosen = 0; chosen < _row.Length; chosen++)
         {
             int position = _layout.Columns[chosen];
@@ -236,7 +238,8 @@ internal sealed class TraceReader
         if (_unit == GainUnit.Linear && _decimalMark == ',' && !_commaIsDecimal)
         {
             throw new BadInputException(
-                $"{_path}: its commas, as in 1,234, could mark decimals or thousands. Save it with decimal points and no grouping.");
+                $"{_path}: its commas, as in 1,234, could mark decimals or thousands. "
+                + "Save it with decimal points and no grouping.");
         }
 
         double[][] gains = Array.ConvertAll(_columns, column => column.ToArray());

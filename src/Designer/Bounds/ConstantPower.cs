@@ -48,7 +48,8 @@ internal static class ConstantPower
     }
 
     /// <summary>Newton's method on the reciprocal of the marginal rate, which is concave and nearly straight.</summary>
-    private static double LevelAt(BandChannel channel, double price, double level, double lowest, double cap, out double curvature)
+    private static double LevelAt(
+        BandChannel channel, double price, double level, double lowest, double cap, out double curvature)
     {
         curvature = 0;
         for (int step = 0; step < 50; step++)

@@ -36,7 +36,11 @@ internal sealed record FullCsi(double Lambda, double[] Mu, double CapacityNats)
     }
 
     private static PriceSearch Search(NormalProblem normal, ChannelSet channels) =>
-        new(normal, (band, lambda, mu) => lambda + mu > 0 ? channels[band].FullCsi(lambda, mu) : Demand.Unbounded(mu), 1e-5, 1e-10)
+        new(
+            normal,
+            (band, lambda, mu) => lambda + mu > 0 ? channels[band].FullCsi(lambda, mu) : Demand.Unbounded(mu),
+            tolerance: 1e-5,
+            width: 1e-10)
         {
             Parallel = channels.WorthParallel(4),
         };

@@ -7,7 +7,9 @@ internal sealed class LevelTerms(int count)
 
     public double[] Gradient { get; } = new double[count];
 
-    /// <summary>How fast the gradient falls while the regions stay as they are. It is 0 for a level that is never chosen.</summary>
+    /// <summary>
+    /// How fast the gradient falls while the regions stay as they are. It is 0 for a level that is never chosen.
+    /// </summary>
     public double[] Curvature { get; } = new double[count];
 
     /// <summary>What the moving edges of the regions add to the Hessian's diagonal; 0 on a trace.</summary>

@@ -8,7 +8,9 @@ internal interface IPartitionable
     /// <summary>The number of rows, or of rows that would take as long to partition. Budgets count work, never time.</summary>
     int Rows { get; }
 
-    /// <summary>Applies the rule. Without <paramref name="centroids"/>, slopes and bends may be left at 0, which is faster.</summary>
+    /// <summary>
+    /// Applies the rule. Without <paramref name="centroids"/>, slopes and bends may be left at 0, which is faster.
+    /// </summary>
     Cells Partition(Rule rule, bool centroids);
 }
 

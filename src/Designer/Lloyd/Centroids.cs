@@ -30,7 +30,8 @@ internal sealed class Centroids
         for (int index = 0, at = band; index < _regions.Length; index++, at += cells.Rule.Bands)
         {
             double level = cells.Rule.Levels[at], slope = cells.Slope[at], span = cells.Bend[at] > 0 ? slope / cells.Bend[at] : 0;
-            _regions[index] = new Region(level, cells.Share[index], cells.G0[at], slope * span, Math.Max(span - level, 1e-7 * span));
+            _regions[index] =
+                new Region(level, cells.Share[index], cells.G0[at], slope * span, Math.Max(span - level, 1e-7 * span));
             _top = Math.Max(_top, level);
             spent += Math.Max(slope, cells.Price(at)) * level;
             interference += cells.G0[at] * level;
@@ -52,7 +53,9 @@ internal sealed class Centroids
     /// <summary>A change in μ that would change the band's prices altogether.</summary>
     public double MuScale { get; }
 
-    /// <summary>The centroids of each band of a group. With <paramref name="onSteps"/>, levels keep to the device's steps.</summary>
+    /// <summary>
+    /// The centroids of each band of a group. With <paramref name="onSteps"/>, levels keep to the device's steps.
+    /// </summary>
     public static Centroids[] Of(Cells cells, IndexGroup group, bool onSteps) =>
         [.. Enumerable.Range(0, group.Bands.Length).Select(band => new Centroids(cells, group, band, onSteps))];
 

@@ -70,7 +70,9 @@ internal sealed class ChannelSampler
         }
     }
 
-    /// <summary>Gains over their mean at evenly spaced stretched quantiles. Straight lines between them err by about 1e-6.</summary>
+    /// <summary>
+    /// Gains over their mean at evenly spaced stretched quantiles. Straight lines between them err by about 1e-6.
+    /// </summary>
     private static double[] Tabulate(GainDistribution distribution, double mean) =>
     [
         .. Enumerable.Range(0, TableCells + 2).Select(node =>
@@ -98,6 +100,7 @@ internal sealed class ChannelSampler
         double position = below * TableCells, both = below * above;
         double fourths = (below * below * below * below) + (above * above * above * above);
         int cell = double.ConvertToIntegerNative<int>(position);
-        return (table[cell] + ((position - cell) * (table[cell + 1] - table[cell])), fourths * fourths / (4 * both * both * both));
+        double gain = table[cell] + ((position - cell) * (table[cell + 1] - table[cell]));
+        return (gain, fourths * fourths / (4 * both * both * both));
     }
 }

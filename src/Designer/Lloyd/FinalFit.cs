@@ -58,7 +58,8 @@ internal sealed class FinalFit(NormalProblem normal, IndexGroup[] groups, Centro
             Move(reading.Loads, margins, riseOnly: true);
         }
 
-        throw new InvalidOperationException("The design could not be made to hold its limits. Try another --seed, or fewer --bits.");
+        throw new InvalidOperationException(
+            "The design could not be made to hold its limits. Try another --seed, or fewer --bits.");
     }
 
     /// <summary>Goes on from a codebook that an earlier call returned.</summary>

@@ -160,7 +160,9 @@ internal sealed class IntegratedChannel(IndexGroup group, double tolerance, Canc
             return node;
         }
 
-        /// <summary>Finds the indices that win at some price, in ascending power, and the highest price at which each does.</summary>
+        /// <summary>
+        /// Finds the indices that win at some price, in ascending power, and the highest price at which each does.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private int Envelope(double snr)
         {

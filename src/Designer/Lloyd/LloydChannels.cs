@@ -46,7 +46,9 @@ internal sealed class LloydChannels(NormalProblem normal, IndexGroup[] groups, C
     public IPartitionable[] Scouting(int count)
     {
         int rows = Math.Max(4096, (groups[0].Bands.Length == 1 ? 256 : 2048) * count);
-        return TrainsByQuadrature ? Integrated(1e-4) : Sampled(Math.Min(rows, PairsByChoice / 4 / normal.Bands.Length), stream: 1);
+        return TrainsByQuadrature
+            ? Integrated(1e-4)
+            : Sampled(Math.Min(rows, PairsByChoice / 4 / normal.Bands.Length), stream: 1);
     }
 
     /// <summary>The true channel of a trace, or of a single band's index on a fading model.</summary>
@@ -55,7 +57,8 @@ internal sealed class LloydChannels(NormalProblem normal, IndexGroup[] groups, C
     /// <summary>Independent sets of samples for a joint index, none of which training has seen.</summary>
     public IPartitionable[] Fresh()
     {
-        int affordable = (int)Math.Clamp(WorkPerFreshPass / groups[0].WorkPerRow(1 << groups[0].Bits), FewestFreshRows, FreshRows);
+        int affordable =
+            (int)Math.Clamp(WorkPerFreshPass / groups[0].WorkPerRow(1 << groups[0].Bits), FewestFreshRows, FreshRows);
         int rows = Math.Min(affordable, PairsByChoice / normal.Bands.Length) / FreshSets;
         var sampler = new ChannelSampler(normal.Bands, rows, cancellation);
         return Pieces.Map(FreshSets, set => Over(groups[0], sampler.Draw(SeedOf(2 + set))), cancellation);
@@ -68,11 +71,13 @@ internal sealed class LloydChannels(NormalProblem normal, IndexGroup[] groups, C
     {
         IndexGroup[] unlike = [.. groups.DistinctBy(Shapes)];
         SampleRows[] rows = Pieces.Map(unlike.Length, at => Rows(unlike[at], count, stream), cancellation);
-        return [.. groups.Select(group => Over(group, rows[Array.FindIndex(unlike, other => Shapes(other).Equals(Shapes(group)))]))];
+        return [.. groups.Select(group =>
+            Over(group, rows[Array.FindIndex(unlike, other => Shapes(other).Equals(Shapes(group)))]))];
     }
 
     /// <summary>Rows are kept over their means, so single bands whose fading has the same shapes can share them.</summary>
-    private object Shapes(IndexGroup group) => normal.Trace is null ? (group.Bands[0].G0!.Shape, group.Bands[0].Snr!.Shape) : group;
+    private object Shapes(IndexGroup group) =>
+        normal.Trace is null ? (group.Bands[0].G0!.Shape, group.Bands[0].Snr!.Shape) : group;
 
     private SampleRows Rows(IndexGroup group, int count, int stream) => normal.Trace is null
         ? new ChannelSampler(group.Bands, count, cancellation).Draw(SeedOf(stream))

@@ -27,7 +27,9 @@ internal sealed class LloydDesigner
 
     private bool IsJoint => _groups[0].Bands.Length > 1;
 
-    /// <summary>What a last Lloyd step may still gain, as a part of the rate. Samples cannot resolve what quadrature can.</summary>
+    /// <summary>
+    /// What a last Lloyd step may still gain, as a part of the rate. Samples cannot resolve what quadrature can.
+    /// </summary>
     private double Tolerance => _channels.TrainsByQuadrature ? 1e-8 : IsJoint ? 2e-6 : 2e-7;
 
     /// <exception cref="BadInputException">The number of samples is out of range.</exception>
@@ -100,7 +102,9 @@ internal sealed class LloydDesigner
         return level * level < below * above ? below : above;
     }
 
-    /// <summary>Tries other index assignments on a noisy link, other places for a joint index's vectors, and other steps.</summary>
+    /// <summary>
+    /// Tries other index assignments on a noisy link, other places for a joint index's vectors, and other steps.
+    /// </summary>
     private Draft Search(Draft draft, int bit, bool onSteps, int seed)
     {
         bool papers = _normal.Problem.Method == DesignMethod.Gla;
@@ -114,7 +118,8 @@ internal sealed class LloydDesigner
         IPartitionable[] scouts = _channels.Scouting(1 << bit);
         return draft.WithParts(Pieces.Map(_groups.Length, at => bit > _groups[at].Bits && !onSteps
             ? draft.Of(_groups[at])
-            : new LocalSearch(_groups[at], scouts[at], onSteps, new Random(seed), _cancellation).Improve(draft.Of(_groups[at]), work),
+            : new LocalSearch(_groups[at], scouts[at], onSteps, new Random(seed), _cancellation)
+                .Improve(draft.Of(_groups[at]), work),
             _cancellation));
     }
 

@@ -74,12 +74,15 @@ internal sealed class LocalSearch(
         return part.Reindexed(sources);
     }
 
-    /// <summary>Moves a level by one step, which a centroid will not do when it pays only once the regions have followed.</summary>
+    /// <summary>
+    /// Moves a level by one step, which a centroid will not do when it pays only once the regions have followed.
+    /// </summary>
     private Draft Nudge(Draft part, int index, int band, bool up)
     {
         double[] steps = group.Device.Steps!;
         double[][] levels = Array.ConvertAll(part.Levels, each => each.ToArray());
-        levels[band][index] = steps[Math.Clamp(group.Device.StepAtMost(levels[band][index]) + (up ? 1 : -1), 0, steps.Length - 1)];
+        int step = group.Device.StepAtMost(levels[band][index]) + (up ? 1 : -1);
+        levels[band][index] = steps[Math.Clamp(step, 0, steps.Length - 1)];
         return part with { Levels = levels };
     }
 

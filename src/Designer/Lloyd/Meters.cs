@@ -32,7 +32,8 @@ internal sealed class Meters(NormalProblem normal, IndexGroup[] groups, Cancella
 
         (double Mean, double Most) Estimate(Func<Solution, double> figure)
         {
-            (double average, double deviation) = MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(each.Select(figure));
+            (double average, double deviation) =
+                MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(each.Select(figure));
             return (average, average + (standardErrors * deviation / Math.Sqrt(each.Length)));
         }
     }

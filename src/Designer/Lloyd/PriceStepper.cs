@@ -63,8 +63,11 @@ internal sealed class PriceStepper
             for (int at = 0; at < bands.Length; at++)
             {
                 int band = at;
-                mu[band] = _mu[band].Solve(draft.Mu[band], bands[band].MuScale, riseOnly, price => Predict(loads.Interference[band],
-                    now[band].Interference, bands[band].Demand(tried, price).Interference, _normal.Bands[band].Limit));
+                mu[band] = _mu[band].Solve(draft.Mu[band], bands[band].MuScale, riseOnly, price => Predict(
+                    loads.Interference[band],
+                    now[band].Interference,
+                    bands[band].Demand(tried, price).Interference,
+                    _normal.Bands[band].Limit));
                 power += bands[band].Demand(tried, mu[band]).Power / bands.Length;
             }
 

@@ -29,7 +29,9 @@ internal sealed class SampleRows
     /// <summary>Each band's highest g1, which bounds a product of rates.</summary>
     public ReadOnlySpan<float> HighestG1 => _highestG1;
 
-    /// <summary>All of a trace's rows, or else one at random from each of <paramref name="most"/> equal stretches of it.</summary>
+    /// <summary>
+    /// All of a trace's rows, or else one at random from each of <paramref name="most"/> equal stretches of it.
+    /// </summary>
     public static SampleRows OfTrace(BandModel[] bands, int most, int seed, CancellationToken cancellation)
     {
         int total = bands[0].G0Rows!.Length, count = Math.Min(most, total);

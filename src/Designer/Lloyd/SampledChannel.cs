@@ -113,7 +113,8 @@ internal sealed class SampledChannel(SampleRows rows, double[] typicalSnr, Cance
             {
                 // Chances too small to matter would otherwise become subnormal numbers, which are slow.
                 Vector<float> chance = chances[index];
-                chance = Vector.ConditionalSelect(Vector.GreaterThan(chance, new Vector<float>(1e-22f)), chance, Vector<float>.Zero);
+                chance = Vector.ConditionalSelect(
+                    Vector.GreaterThan(chance, new Vector<float>(1e-22f)), chance, Vector<float>.Zero);
                 chances[index + bit] = chance * set;
                 chances[index] = chance * clear;
             }

@@ -68,7 +68,9 @@ internal static class Splitting
         return part with { Levels = levels };
     }
 
-    /// <summary>Each index's share of the time plus its share of the cost, since a rare one may carry much of the power.</summary>
+    /// <summary>
+    /// Each index's share of the time plus its share of the cost, since a rare one may carry much of the power.
+    /// </summary>
     public static double[] Use(Cells cells)
     {
         double[] costs = new double[cells.Share.Length];

@@ -96,7 +96,9 @@ internal sealed class TileSelector
         return Vector.MultiplyAddEstimate(s, series, Vector.ConvertToSingle(e) * 0.69314718f);
     }
 
-    /// <summary>One band on a clean link: the score is concave in power, so only the two levels about the ideal compete.</summary>
+    /// <summary>
+    /// One band on a clean link: the score is concave in power, so only the two levels about the ideal compete.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Vector<int> ClimbLadder(int[] ascending, Vector<float> g1, Vector<float> price, out Vector<float> score)
     {
@@ -166,7 +168,9 @@ internal sealed class TileSelector
         }
     }
 
-    /// <summary>Cuts the bands into runs whose product of 1 + g1·p cannot overflow, so that each run costs one logarithm.</summary>
+    /// <summary>
+    /// Cuts the bands into runs whose product of 1 + g1·p cannot overflow, so that each run costs one logarithm.
+    /// </summary>
     private static int[] ProductEnds(ReadOnlySpan<float> highestG1, float[] levels)
     {
         float[] highest = new float[highestG1.Length];

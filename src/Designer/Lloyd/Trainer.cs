@@ -3,8 +3,11 @@ namespace EdgeFeedback.Designer;
 /// <summary>A draft with the regions that it gives each group on the training channel.</summary>
 internal sealed record Trained(Draft Draft, Cells[] Cells);
 
-/// <summary>The modified Lloyd algorithm, clean or noisy: partition, centroids and multipliers in turn, until they settle.</summary>
-internal sealed class Trainer(NormalProblem normal, IndexGroup[] groups, IPartitionable[] channels, CancellationToken cancellation)
+/// <summary>
+/// The modified Lloyd algorithm, clean or noisy: partition, centroids and multipliers in turn, until they settle.
+/// </summary>
+internal sealed class Trainer(
+    NormalProblem normal, IndexGroup[] groups, IPartitionable[] channels, CancellationToken cancellation)
 {
     private const double WorkPerRun = 1.5e10;
     private const int FewestSteps = 10;
@@ -58,7 +61,8 @@ internal sealed class Trainer(NormalProblem normal, IndexGroup[] groups, IPartit
 
     /// <summary>The sum of the rates, corrected to first order for how far the draft is from its limits.</summary>
     public double Value(Trained trained) => trained.Cells.Sum(cells => cells.Score)
-        + normal.Bands.Select((band, at) => (trained.Draft.Lambda * normal.PowerLimit) + (trained.Draft.Mu[at] * band.Limit)).Sum();
+        + normal.Bands.Select((band, at) => (trained.Draft.Lambda * normal.PowerLimit) + (trained.Draft.Mu[at] * band.Limit))
+            .Sum();
 
     private Cells[] Partition(Draft draft) => Pieces.Map(groups.Length,
         at => channels[at].Partition(draft.Of(groups[at]).ToRule(groups[at].BitErrorRate), centroids: true), cancellation);

@@ -121,7 +121,9 @@ internal sealed class DeviceLevels
         return Steps[Steps[step] < level && step + 1 < Steps.Length ? step + 1 : step];
     }
 
-    /// <summary>The position in <see cref="Steps"/> of the highest step at or below <paramref name="level"/>, or else 0.</summary>
+    /// <summary>
+    /// The position in <see cref="Steps"/> of the highest step at or below <paramref name="level"/>, or else 0.
+    /// </summary>
     public int StepAtMost(double level)
     {
         int found = Array.BinarySearch(Steps!, level);

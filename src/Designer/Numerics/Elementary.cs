@@ -54,7 +54,8 @@ internal static class Elementary
         Vector<double> middle = Line(r, 1.0 / 120, 1.0 / 24) + (r2 * Line(r, 1.0 / 5040, 1.0 / 720));
         Vector<double> high = Line(r, 1.0 / 362880, 1.0 / 40320) + (r2 * (1.0 / 3628800));
         Vector<double> series = low + (r2 * r2 * (middle + (r2 * r2 * high)));
-        return Vector.AsVectorDouble(Vector.AsVectorInt64(series) + Vector.ShiftLeft(Vector.AsVectorInt64(rounded), MantissaBits));
+        return Vector.AsVectorDouble(
+            Vector.AsVectorInt64(series) + Vector.ShiftLeft(Vector.AsVectorInt64(rounded), MantissaBits));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -22,7 +22,9 @@ internal static class PriceRoot
     /// <param name="probe">The demand.</param>
     /// <param name="start">The first price to try, which may be 0.</param>
     /// <param name="scale">A positive price of the right order.</param>
-    /// <param name="tolerance">A load from 1 − tolerance to 1 ends the search, as does a price of 0 with any load up to 1.</param>
+    /// <param name="tolerance">
+    /// A load from 1 − tolerance to 1 ends the search, as does a price of 0 with any load up to 1.
+    /// </param>
     /// <param name="width">So does a bracket of this relative width, which is how a jump across the limit ends.</param>
     public static T? Find<T>(Probe<T> probe, double start, double scale, double tolerance, double width)
         where T : class

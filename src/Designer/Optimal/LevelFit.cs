@@ -8,10 +8,13 @@ internal static class LevelFit
 
     private const double TieBreakingMu = 2e-3;
 
-    /// <summary>Fits on the true channel, from the given prices. The levels may be in any order, and come back ascending.</summary>
+    /// <summary>
+    /// Fits on the true channel, from the given prices. The levels may be in any order, and come back ascending.
+    /// </summary>
     public static Solution Refit(
         NormalProblem normal, double[][] levels, double lambda, double[] mu, CancellationToken cancellation) =>
-        Finish(normal, levels, lambda, mu, new Work(null, cancellation)).ToSolution(Array.ConvertAll(levels, band => band.Length));
+        Finish(normal, levels, lambda, mu, new Work(null, cancellation))
+            .ToSolution(Array.ConvertAll(levels, band => band.Length));
 
     /// <summary>The last fit of a design.</summary>
     public static Allocation Finish(NormalProblem normal, double[][] levels, double lambda, double[] mu, Work work)

@@ -129,7 +129,9 @@ internal sealed class NewtonStep
         return sum;
     }
 
-    /// <summary>Eliminates down the diagonal. An infinite pivot holds a level still, and cuts it off from its neighbours.</summary>
+    /// <summary>
+    /// Eliminates down the diagonal. An infinite pivot holds a level still, and cuts it off from its neighbours.
+    /// </summary>
     private bool Factor(bool holdLowest, bool lastTry)
     {
         Unused = 0;

@@ -75,7 +75,8 @@ internal sealed class OptimalBand(BandChannel channel, DeviceLevels device, int 
         }
 
         NewtonStep fromLowest = Climb(LevelSpread.Of(channel, device, highest, count, lambda, mu), lambda, mu);
-        if (!fromLowest.LowestIsRare || LevelSpread.Of(channel, device, highest, count + 1, lambda, mu) is not { Length: > 2 } more)
+        if (!fromLowest.LowestIsRare
+            || LevelSpread.Of(channel, device, highest, count + 1, lambda, mu) is not { Length: > 2 } more)
         {
             return fromLowest;
         }

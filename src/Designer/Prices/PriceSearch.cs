@@ -8,7 +8,8 @@ namespace EdgeFeedback.Designer;
 /// <param name="demandAt">A band's demand, given the band, λ and μ. One band is never asked from two threads at once.</param>
 /// <param name="tolerance">How far under a limit that binds the result may lie.</param>
 /// <param name="width">The relative gap between prices at which a jump across a limit counts as found.</param>
-internal sealed class PriceSearch(NormalProblem normal, Func<int, double, double, Demand> demandAt, double tolerance, double width)
+internal sealed class PriceSearch(
+    NormalProblem normal, Func<int, double, double, Demand> demandAt, double tolerance, double width)
 {
     // A peak that equals a limit must not count as over it through rounding in a sum.
     private const double Rounding = 1 + 1e-12;

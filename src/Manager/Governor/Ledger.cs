@@ -196,7 +196,8 @@ internal sealed class Ledger
     {
         double intoBlock = Math.Clamp((double)(nowNs - _blockStartNs) / _settings.BlockNs, 0, 1);
         double writeBlocks = (double)writeNs / _settings.BlockNs;
-        double lagBlocks = Math.Clamp(History.Count - 1 - block + intoBlock + writeBlocks - _settings.AckDelayBlocks, 0, MaxLagBlocks);
+        double lagBlocks =
+            Math.Clamp(History.Count - 1 - block + intoBlock + writeBlocks - _settings.AckDelayBlocks, 0, MaxLagBlocks);
         double lateNs = (lagBlocks - _settings.DelayBlocks) * _settings.BlockNs;
         return lateNs >= 0 && lateNs <= _settings.SlotNs ? _settings.DelayBlocks : lagBlocks;
     }

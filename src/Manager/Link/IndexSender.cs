@@ -86,7 +86,9 @@ internal sealed class IndexSender : IDisposable
     /// <returns>The frame's sequence number.</returns>
     public long Send(ReadOnlySpan<int> indices, long nowNs) => Send(indices, _widths.AsSpan(), nowNs);
 
-    /// <summary>Brings the node to its safe vector. Where index 0 is not that vector, a raw link can do so only by silence.</summary>
+    /// <summary>
+    /// Brings the node to its safe vector. Where index 0 is not that vector, a raw link can do so only by silence.
+    /// </summary>
     /// <returns>The frame's sequence number.</returns>
     public long SendSafe(long nowNs) => _indexZeroIsSafe ? Send(_zeros, nowNs) : IsRaw ? NextSequence++ : Send([], [], nowNs);
 
@@ -160,7 +162,8 @@ internal sealed class IndexSender : IDisposable
             return;
         }
 
-        var announcement = new Announcement(_settings.Acknowledge, _run, _codebookId, NextSequence, (uint)(_settings.BlockNs / 1000), _nonce);
+        var announcement = new Announcement(
+            _settings.Acknowledge, _run, _codebookId, NextSequence, (uint)(_settings.BlockNs / 1000), _nonce);
         ReadOnlySpan<byte> frame = _check.Seal(_frame, announcement.Write(_frame));
         Transmit(frame, nowNs);
 
@@ -177,7 +180,9 @@ internal sealed class IndexSender : IDisposable
 
     private void ReadAnswer(ReadOnlySpan<byte> frame, long nowNs)
     {
-        if (!Protocol.Answer.TryRead(_check.Open(frame), out Answer answer) || answer.Run != _run || answer.NextSequence < Answer?.NextSequence)
+        if (!Protocol.Answer.TryRead(_check.Open(frame), out Answer answer)
+            || answer.Run != _run
+            || answer.NextSequence < Answer?.NextSequence)
         {
             return;
         }

@@ -41,16 +41,19 @@ internal sealed class NodeClient(ILink link, LinkKey? key, IClock clock, long pa
             // The first chunk only fetches a token, and the last only asks how the storing went.
             int length = token == 0 ? 0 : Math.Min(ChunkBytes, file.Length - (int)offset);
             var chunk = new Chunk(transfer, token, (uint)file.Length, offset, file.AsSpan((int)offset, length));
-            Receipt receipt = Ask<Receipt>(chunk.Write(_request), Receipt.TryRead, IsNews, cancellation) ?? throw new TimeoutException(
-                token == 0 ? "The node did not answer."
-                : $"The deployment stopped at byte {offset} of {file.Length}; the node has its old codebook or the new one, whole.");
+            Receipt receipt = Ask<Receipt>(chunk.Write(_request), Receipt.TryRead, IsNews, cancellation)
+                ?? throw new TimeoutException(token == 0
+                    ? "The node did not answer."
+                    : $"The deployment stopped at byte {offset} of {file.Length}; "
+                        + "the node has its old codebook or the new one, whole.");
             switch (receipt.State)
             {
                 case TransferState.Done when receipt.CodebookId == codebook.Id:
                     progress?.Invoke(1);
                     return;
                 case TransferState.Done:
-                    throw new IOException($"The node reports codebook {receipt.CodebookId:x16} in force, not {codebook.Id:x16}. Deploy again.");
+                    throw new IOException(
+                        $"The node reports codebook {receipt.CodebookId:x16} in force, not {codebook.Id:x16}. Deploy again.");
                 case TransferState.Refused:
                     throw new BadInputException($"The node refused the codebook and keeps its old one. {receipt.Reason}");
                 case >= TransferState.Failed:

@@ -2,7 +2,9 @@ using System.Collections.Immutable;
 
 namespace EdgeFeedback.Protocol;
 
-/// <summary>The table of powers that both ends share, with the rule for choosing among them. Immutable and always valid.</summary>
+/// <summary>
+/// The table of powers that both ends share, with the rule for choosing among them. Immutable and always valid.
+/// </summary>
 public sealed class Codebook
 {
     private byte[]? _file;
@@ -53,7 +55,8 @@ public sealed class Codebook
             IndexZeroIsSafe &= levelsMw[0] == SafeMw[band];
             if (problem.Index == IndexKind.PerBand && levelsMw[0] != Lowest(levelsMw))
             {
-                throw new BadInputException("Index 0 must be each band's lowest level, so that a dead line reads as the safest word.");
+                throw new BadInputException(
+                    "Index 0 must be each band's lowest level, so that a dead line reads as the safest word.");
             }
         }
     }
@@ -76,7 +79,9 @@ public sealed class Codebook
     /// <summary>The capacity of the best constant powers, which need no feedback.</summary>
     public double ConstantPowerCapacityNats { get; }
 
-    /// <summary>The vector that a node in doubt applies: each band's lowest level, or zero with <see cref="DesignProblem.SafeIsOff"/>.</summary>
+    /// <summary>
+    /// The vector that a node in doubt applies: each band's lowest level, or zero with <see cref="DesignProblem.SafeIsOff"/>.
+    /// </summary>
     public ImmutableArray<float> SafeMw { get; }
 
     /// <summary>The width of each index sent in a block: one entry per band, or a single one in a joint codebook.</summary>
@@ -88,12 +93,16 @@ public sealed class Codebook
     /// <summary>The identity: a hash of the file's content.</summary>
     public ulong Id => CodebookFile.IdOf(FileBytes);
 
-    /// <summary>Not so when the safe vector is off and level 0 is not, or when joint vector 0 is not the lowest in every band.</summary>
+    /// <summary>
+    /// Not so when the safe vector is off and level 0 is not, or when joint vector 0 is not the lowest in every band.
+    /// </summary>
     internal bool IndexZeroIsSafe { get; }
 
     internal int PackedBytes => (FeedbackBits + 7) / 8;
 
-    /// <summary>A loaded codebook keeps its bytes, so that keys which this version skips still count towards its identity.</summary>
+    /// <summary>
+    /// A loaded codebook keeps its bytes, so that keys which this version skips still count towards its identity.
+    /// </summary>
     internal byte[] FileBytes
     {
         get => _file ??= CodebookFile.Encode(this);

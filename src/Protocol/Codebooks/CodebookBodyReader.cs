@@ -93,6 +93,8 @@ internal static class CodebookBodyReader
         }
 
         T[] values = map.Get(key, ArrayOf(read, DesignProblem.MaxBands));
-        return values.Length == bands ? values : throw new BadInputException($"'{key}' has {values.Length} entries for {bands} bands.");
+        return values.Length == bands
+            ? values
+            : throw new BadInputException($"'{key}' has {values.Length} entries for {bands} bands.");
     }
 }

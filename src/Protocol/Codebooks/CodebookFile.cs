@@ -52,9 +52,11 @@ internal static class CodebookFile
             throw new BadInputException($"{name} is not a valid codebook. {error.Message}", error);
         }
         catch (Exception error)
-            when (error is MessagePackSerializationException or EndOfStreamException or OverflowException or ArgumentOutOfRangeException)
+            when (error is MessagePackSerializationException or EndOfStreamException
+                or OverflowException or ArgumentOutOfRangeException)
         {
-            throw new BadInputException($"{name} is not a valid codebook: its MessagePack body is malformed. Design it again.", error);
+            throw new BadInputException(
+                $"{name} is not a valid codebook: its MessagePack body is malformed. Design it again.", error);
         }
     }
 
@@ -73,15 +75,18 @@ internal static class CodebookFile
         if (file.Length >= 6 && file[4] > MajorVersion)
         {
             throw new BadInputException(
-                $"{name} has format version {file[4]}.{file[5]}, newer than the {MajorVersion}.x that this program reads. Upgrade EdgeFeedback.");
+                $"{name} has format version {file[4]}.{file[5]}, "
+                + $"newer than the {MajorVersion}.x that this program reads. Upgrade EdgeFeedback.");
         }
 
         if (file.Length > MaxBytes)
         {
-            throw new BadInputException($"{name} is damaged: no codebook is larger than {MaxBytes >> 20} MiB. Copy or design it again.");
+            throw new BadInputException(
+                $"{name} is damaged: no codebook is larger than {MaxBytes >> 20} MiB. Copy or design it again.");
         }
 
-        long length = HeaderBytes + ChecksumBytes + (file.Length < HeaderBytes ? 0L : BinaryPrimitives.ReadUInt32BigEndian(file[6..]));
+        long length = HeaderBytes + ChecksumBytes
+            + (file.Length < HeaderBytes ? 0L : BinaryPrimitives.ReadUInt32BigEndian(file[6..]));
         if (file.Length < length)
         {
             throw new BadInputException($"{name} is truncated after {file.Length} bytes. Copy or design it again.");

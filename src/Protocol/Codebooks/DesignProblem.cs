@@ -80,7 +80,9 @@ public sealed record DesignProblem
     internal void Validate()
     {
         int bands = Bands.IsDefault ? 0 : Bands.Length;
-        Require(bands is >= 1 and <= MaxBands, $"There must be 1 to {MaxBands} bands, one per --interference-dbm value, not {bands}.");
+        Require(
+            bands is >= 1 and <= MaxBands,
+            $"There must be 1 to {MaxBands} bands, one per --interference-dbm value, not {bands}.");
         Require(Enum.IsDefined(Index) && Enum.IsDefined(Method), $"The index kind or the method is unknown.");
         RequireDb(PowerDbm, "--power-dbm");
         Require(BitErrorRate is >= 0 and < 0.5, $"--bit-error-rate must be at least 0 and below 0.5, not {BitErrorRate}.");

@@ -56,7 +56,8 @@ public readonly record struct Fading
     {
         string[] parts = text.ToLowerInvariant().Split(':', StringSplitOptions.TrimEntries);
         double shape = 0;
-        bool hasShape = parts.Length == 2 && double.TryParse(parts[1], NumberStyles.Float, CultureInfo.InvariantCulture, out shape);
+        bool hasShape = parts.Length == 2
+            && double.TryParse(parts[1], NumberStyles.Float, CultureInfo.InvariantCulture, out shape);
         return parts[0] switch
         {
             "rayleigh" when parts.Length == 1 => Rayleigh,

@@ -21,7 +21,9 @@ internal static class Names
     public static string[] All<T>()
         where T : struct, Enum => Array.ConvertAll(Enum.GetValues<T>(), Of);
 
-    /// <exception cref="BadInputException">No value has that name; <paramref name="setting"/> says where it was given.</exception>
+    /// <exception cref="BadInputException">
+    /// No value has that name; <paramref name="setting"/> says where it was given.
+    /// </exception>
     public static T Parse<T>(string text, string setting)
         where T : struct, Enum
     {

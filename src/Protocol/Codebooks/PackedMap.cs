@@ -95,7 +95,9 @@ internal sealed class PackedMap
             return;
         }
 
-        long children = reader.NextMessagePackType == MessagePackType.Map ? 2L * reader.ReadMapHeader() : reader.ReadArrayHeader();
+        long children = reader.NextMessagePackType == MessagePackType.Map
+            ? 2L * reader.ReadMapHeader()
+            : reader.ReadArrayHeader();
         for (long child = 0; child < children; child++)
         {
             Skip(ref reader, depth + 1);
@@ -103,5 +105,7 @@ internal sealed class PackedMap
     }
 
     private ReadOnlyMemory<byte> Bytes(string key) =>
-        _values.TryGetValue(key, out ReadOnlyMemory<byte> bytes) ? bytes : throw new BadInputException($"The key '{key}' is missing.");
+        _values.TryGetValue(key, out ReadOnlyMemory<byte> bytes)
+            ? bytes
+            : throw new BadInputException($"The key '{key}' is missing.");
 }

@@ -35,7 +35,8 @@ internal static class InputFile
                 content.Write(block, 0, count);
             }
 
-            throw new BadInputException($"{path} is larger than {maxMebibytes} MiB, the limit for a {kind}. Name a smaller file.");
+            throw new BadInputException(
+                $"{path} is larger than {maxMebibytes} MiB, the limit for a {kind}. Name a smaller file.");
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {

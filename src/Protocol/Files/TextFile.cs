@@ -9,13 +9,15 @@ internal static class TextFile
     private const int WesternCodePage = 1252;
 
     /// <inheritdoc cref="InputFile.Read"/>
-    public static string Read(string path, string kind, int maxMebibytes) => Decode(InputFile.Read(path, kind, maxMebibytes), path, kind);
+    public static string Read(string path, string kind, int maxMebibytes) =>
+        Decode(InputFile.Read(path, kind, maxMebibytes), path, kind);
 
     private static string Decode(ReadOnlySpan<byte> bytes, string path, string kind)
     {
         if (bytes is [(byte)'E', (byte)'F', (byte)'C', (byte)'B', < 9, ..])
         {
-            throw new BadInputException($"{path} is a codebook, not a {kind}. Check the order of the arguments; a file to write goes after -o.");
+            throw new BadInputException(
+                $"{path} is a codebook, not a {kind}. Check the order of the arguments; a file to write goes after -o.");
         }
 
         string? foreign = bytes switch

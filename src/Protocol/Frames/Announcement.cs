@@ -1,7 +1,8 @@
 namespace EdgeFeedback.Protocol;
 
 /// <summary>What a manager repeats, so that a node can join its run at any time.</summary>
-internal readonly record struct Announcement(bool WantsAcks, uint Run, ulong CodebookId, long NextSequence, uint BlockUs, ulong Nonce)
+internal readonly record struct Announcement(
+    bool WantsAcks, uint Run, ulong CodebookId, long NextSequence, uint BlockUs, ulong Nonce)
 {
     public const uint MaxBlockUs = 60_000_000;
 
@@ -11,7 +12,8 @@ internal readonly record struct Announcement(bool WantsAcks, uint Run, ulong Cod
     public static bool TryRead(ReadOnlySpan<byte> body, out Announcement value)
     {
         var wire = new WireReader(body, FrameType.Announcement);
-        value = new Announcement((wire.Byte() & 1) != 0, wire.UInt32(), wire.UInt64(), wire.Int64(), wire.UInt32(), wire.UInt64());
+        value = new Announcement(
+            (wire.Byte() & 1) != 0, wire.UInt32(), wire.UInt64(), wire.Int64(), wire.UInt32(), wire.UInt64());
         return wire.IsValid && value is { NextSequence: >= 0 and < MaxSequence, BlockUs: > 0 and <= MaxBlockUs };
     }
 

@@ -1,6 +1,8 @@
 namespace EdgeFeedback.Protocol;
 
-/// <summary>A piece of a codebook file on its way to a node. The token is the node's, so a recording cannot be deployed again.</summary>
+/// <summary>
+/// A piece of a codebook file on its way to a node. The token is the node's, so a recording cannot be deployed again.
+/// </summary>
 internal readonly ref struct Chunk(uint transfer, ulong token, uint fileBytes, uint offset, ReadOnlySpan<byte> data)
 {
     public uint Transfer { get; } = transfer;
@@ -17,7 +19,9 @@ internal readonly ref struct Chunk(uint transfer, ulong token, uint fileBytes, u
     {
         var wire = new WireReader(body, FrameType.Chunk);
         value = new Chunk(wire.UInt32(), wire.UInt64(), wire.UInt32(), wire.UInt32(), wire.Rest);
-        return wire.IsValid && value.FileBytes is > 0 and <= CodebookFile.MaxBytes && value.Offset + (long)value.Data.Length <= value.FileBytes;
+        return wire.IsValid
+            && value.FileBytes is > 0 and <= CodebookFile.MaxBytes
+            && value.Offset + (long)value.Data.Length <= value.FileBytes;
     }
 
     public int Write(Span<byte> buffer)

@@ -20,7 +20,8 @@ internal static class Crc16
         for (; bytes.Length >= 4; bytes = bytes[4..])
         {
             uint four = BinaryPrimitives.ReadUInt32BigEndian(bytes) ^ (state << 16);
-            state = At(ref table, 3, four >> 24) ^ At(ref table, 2, four >> 16) ^ At(ref table, 1, four >> 8) ^ At(ref table, 0, four);
+            state = At(ref table, 3, four >> 24) ^ At(ref table, 2, four >> 16)
+                ^ At(ref table, 1, four >> 8) ^ At(ref table, 0, four);
         }
 
         foreach (byte next in bytes)

@@ -54,7 +54,9 @@ internal sealed class FrameCheck(LinkKey? key) : IDisposable
         return buffer[..(length + BoundBytes)];
     }
 
-    /// <summary>Whether a frame of at least <see cref="BoundBytes"/> was sealed for this run and this sequence number's epoch.</summary>
+    /// <summary>
+    /// Whether a frame of at least <see cref="BoundBytes"/> was sealed for this run and this sequence number's epoch.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsBound(ReadOnlySpan<byte> frame, long sequence)
     {
@@ -94,7 +96,9 @@ internal sealed class FrameCheck(LinkKey? key) : IDisposable
         return intact ? body : default;
     }
 
-    /// <summary>A fresh non-zero number that a recorded frame cannot hold. Only a keyed link loads the platform's cryptography.</summary>
+    /// <summary>
+    /// A fresh non-zero number that a recorded frame cannot hold. Only a keyed link loads the platform's cryptography.
+    /// </summary>
     public ulong NewNonce()
     {
         Span<byte> bytes = stackalloc byte[8];

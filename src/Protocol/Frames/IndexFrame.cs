@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace EdgeFeedback.Protocol;
 
-/// <summary>The low bits of a sequence number, the packed indices, and a bound check. No indices ask for the safe vector.</summary>
+/// <summary>
+/// The low bits of a sequence number, the packed indices, and a bound check. No indices ask for the safe vector.
+/// </summary>
 internal static class IndexFrame
 {
     public const int SequenceBytes = 2;

@@ -22,12 +22,14 @@ public sealed class LinkKey
         string digits = TextFile.Read(path, "key file", maxMebibytes: 1).Trim();
         return digits.Length == 2 * KeyBytes && digits.All(char.IsAsciiHexDigit)
             ? new LinkKey(Convert.FromHexString(digits))
-            : throw new BadInputException($"{path} is not a key file: it must hold 64 hex digits. Make one with 'edgefeedback keygen'.");
+            : throw new BadInputException(
+                $"{path} is not a key file: it must hold 64 hex digits. Make one with 'edgefeedback keygen'.");
     }
 
     /// <summary>Writes a new key file that only its owner can read. It never replaces a file.</summary>
     /// <exception cref="BadInputException">The file exists, or cannot be made there.</exception>
-    public void Save(string path) => AtomicFile.WriteSecret(path, Encoding.ASCII.GetBytes(Convert.ToHexStringLower(_secret) + "\n"));
+    public void Save(string path) =>
+        AtomicFile.WriteSecret(path, Encoding.ASCII.GetBytes(Convert.ToHexStringLower(_secret) + "\n"));
 
     internal IncrementalHash CreateHmac() => IncrementalHash.CreateHMAC(HashAlgorithmName.SHA256, _secret);
 }

@@ -17,7 +17,8 @@ internal enum LinkState : byte
 
 /// <summary>A node's reply to a status request.</summary>
 internal readonly record struct NodeStatus(
-    ulong Request, LinkState State, ulong CodebookId, long UptimeMs, uint HoldUs, NodeCounters Counters, ReadOnlyMemory<float> PowerMw)
+    ulong Request, LinkState State, ulong CodebookId, long UptimeMs, uint HoldUs, NodeCounters Counters,
+    ReadOnlyMemory<float> PowerMw)
 {
     public static int WriteRequest(Span<byte> buffer, ulong request)
     {

@@ -24,7 +24,8 @@ internal enum TransferState : byte
 }
 
 /// <summary>A node's reply to a <see cref="Chunk"/>. The identity is that of the codebook in force.</summary>
-internal readonly record struct Receipt(uint Transfer, ulong Token, TransferState State, uint ReceivedBytes, ulong CodebookId, string Reason)
+internal readonly record struct Receipt(
+    uint Transfer, ulong Token, TransferState State, uint ReceivedBytes, ulong CodebookId, string Reason)
 {
     // At three bytes a character, the longest reason still fits in a frame.
     private const int MaxReasonChars = 400;
@@ -45,6 +46,7 @@ internal readonly record struct Receipt(uint Transfer, ulong Token, TransferStat
         wire.Byte((byte)State);
         wire.UInt32(ReceivedBytes);
         wire.UInt64(CodebookId);
-        return wire.Length + Encoding.UTF8.GetBytes(Reason.AsSpan(0, Math.Min(Reason.Length, MaxReasonChars)), buffer[wire.Length..]);
+        ReadOnlySpan<char> reason = Reason.AsSpan(0, Math.Min(Reason.Length, MaxReasonChars));
+        return wire.Length + Encoding.UTF8.GetBytes(reason, buffer[wire.Length..]);
     }
 }

@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace EdgeFeedback.Protocol;
 
-/// <summary>Reads the big-endian fields of a frame. Past the end it yields zeros, and <see cref="IsValid"/> turns false.</summary>
+/// <summary>
+/// Reads the big-endian fields of a frame. Past the end it yields zeros, and <see cref="IsValid"/> turns false.
+/// </summary>
 internal ref struct WireReader(ReadOnlySpan<byte> body, FrameType type)
 {
     public bool IsValid { get; private set; } = !body.IsEmpty && body[0] == (byte)type;

@@ -35,10 +35,13 @@ public sealed class LinkAddress
         string[] parts = text["serial:".Length..].Split('?', 2);
         int baud = DefaultBaud;
         bool baudIsGood = parts.Length == 1
-            || (parts[1].StartsWith("baud=", StringComparison.OrdinalIgnoreCase) && int.TryParse(parts[1].AsSpan(5), out baud) && baud >= 50);
+            || (parts[1].StartsWith("baud=", StringComparison.OrdinalIgnoreCase)
+                && int.TryParse(parts[1].AsSpan(5), out baud)
+                && baud >= 50);
         return parts[0].Length > 0 && baudIsGood
             ? new LinkAddress(text) { Device = parts[0], Baud = baud }
-            : throw new BadInputException($"'{text}' is not a serial link. Name a device and at most a baud rate: serial:/dev/ttyUSB0?baud=115200.");
+            : throw new BadInputException(
+                $"'{text}' is not a serial link. Name a device and at most a baud rate: serial:/dev/ttyUSB0?baud=115200.");
     }
 
     /// <summary>Opens the node's end.</summary>
@@ -63,7 +66,8 @@ public sealed class LinkAddress
         if (EndPoint is null && framing == Framing.Raw && codebook.FeedbackBits > 8)
         {
             throw new BadInputException(
-                $"A raw serial link carries 8 bits a block, and this codebook needs {codebook.FeedbackBits}. Use --framing framed, or fewer bits.");
+                $"A raw serial link carries 8 bits a block, and this codebook needs {codebook.FeedbackBits}. "
+                + "Use --framing framed, or fewer bits.");
         }
     }
 

@@ -28,7 +28,9 @@ internal sealed unsafe partial class ThreadAlarm : IDisposable
 
     private ThreadAlarm(nint timer) => _timer = timer;
 
-    /// <summary>Gives the calling thread an alarm, which that thread must dispose of. Returns null where none can be had.</summary>
+    /// <summary>
+    /// Gives the calling thread an alarm, which that thread must dispose of. Returns null where none can be had.
+    /// </summary>
     public static ThreadAlarm? TryStart()
     {
         try

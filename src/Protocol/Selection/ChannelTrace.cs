@@ -6,7 +6,9 @@ public sealed class ChannelTrace
     private readonly double[][] _g0;
     private readonly double[][] _g1;
 
-    /// <summary>Takes one column of gains per band and link. The arrays are kept, not copied: do not change them afterwards.</summary>
+    /// <summary>
+    /// Takes one column of gains per band and link. The arrays are kept, not copied: do not change them afterwards.
+    /// </summary>
     /// <exception cref="BadInputException">The columns differ in length, or a gain is negative or not finite.</exception>
     public ChannelTrace(double[][] g0, double[][] g1)
     {
@@ -19,7 +21,8 @@ public sealed class ChannelTrace
         {
             if (column.Length != g0[0].Length || !Array.TrueForAll(column, gain => double.IsFinite(gain) && gain >= 0))
             {
-                throw new BadInputException("A trace's columns must be equally long, with finite linear gains that are not negative.");
+                throw new BadInputException(
+                    "A trace's columns must be equally long, with finite linear gains that are not negative.");
             }
         }
 

@@ -10,7 +10,8 @@ internal sealed class LevelLadder
 
     public LevelLadder(ImmutableArray<float> levelsMw)
     {
-        _indices = [.. Enumerable.Range(0, levelsMw.Length).DistinctBy(index => levelsMw[index]).OrderBy(index => levelsMw[index])];
+        _indices =
+            [.. Enumerable.Range(0, levelsMw.Length).DistinctBy(index => levelsMw[index]).OrderBy(index => levelsMw[index])];
         _levelsMw = Array.ConvertAll(_indices, index => (double)levelsMw[index]);
     }
 

@@ -53,7 +53,8 @@ public sealed class Selector
     /// The primary transmitter's power at the secondary receiver in this block, which adds to the noise.
     /// When empty, the codebook's mean stands in.
     /// </param>
-    public void Select(ReadOnlySpan<double> g0, ReadOnlySpan<double> g1, Span<int> indices, ReadOnlySpan<double> primaryMw = default)
+    public void Select(
+        ReadOnlySpan<double> g0, ReadOnlySpan<double> g1, Span<int> indices, ReadOnlySpan<double> primaryMw = default)
     {
         ReadOnlySpan<double> primary = primaryMw.IsEmpty ? _meanPrimaryMw : primaryMw;
         for (int band = 0; band < _mu.Length; band++)
@@ -75,7 +76,8 @@ public sealed class Selector
         int width = _mu.Length / _tables.Length;
         for (int table = 0; table < _tables.Length; table++)
         {
-            indices[table] = _tables[table].Best(_snrPerMw.AsSpan(table * width, width), _pricePerMw.AsSpan(table * width, width));
+            indices[table] = _tables[table].Best(
+                _snrPerMw.AsSpan(table * width, width), _pricePerMw.AsSpan(table * width, width));
         }
     }
 }

@@ -2,7 +2,9 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Runtime;
 
-/// <summary>Writes acknowledgements, each with the recent history, so that one lost on the way costs the manager nothing.</summary>
+/// <summary>
+/// Writes acknowledgements, each with the recent history, so that one lost on the way costs the manager nothing.
+/// </summary>
 internal sealed class AckWriter(FrameCheck check)
 {
     private const int HistoryBits = 16;
@@ -11,7 +13,9 @@ internal sealed class AckWriter(FrameCheck check)
     private long _lastSequence;
     private ushort _history;
 
-    /// <summary>Frames from before this node joined the run count as applied: the node before a restart may have applied them.</summary>
+    /// <summary>
+    /// Frames from before this node joined the run count as applied: the node before a restart may have applied them.
+    /// </summary>
     public void Join(long nextSequence) => (_lastSequence, _history) = (nextSequence - 1, ushort.MaxValue);
 
     public ReadOnlySpan<byte> Write(long sequence, ReadOnlySpan<byte> packed, long applyNs)

@@ -30,7 +30,9 @@ internal sealed class DeployReceiver(FrameCheck check, NodeSettings settings, IP
         }
 
         _heardNs = nowNs;
-        if (_transfer.State == TransferState.Receiving && chunk.Offset == _transfer.ReceivedBytes && chunk.FileBytes == _file.Length)
+        if (_transfer.State == TransferState.Receiving
+            && chunk.Offset == _transfer.ReceivedBytes
+            && chunk.FileBytes == _file.Length)
         {
             chunk.Data.CopyTo(_file.AsSpan((int)chunk.Offset));
             _transfer = _transfer with { ReceivedBytes = chunk.Offset + (uint)chunk.Data.Length };
@@ -43,7 +45,9 @@ internal sealed class DeployReceiver(FrameCheck check, NodeSettings settings, IP
         return _transfer;
     }
 
-    /// <summary>Ends the work if it is ready. <paramref name="table"/> is then the stored codebook, or null when there is none.</summary>
+    /// <summary>
+    /// Ends the work if it is ready. <paramref name="table"/> is then the stored codebook, or null when there is none.
+    /// </summary>
     public bool TryFinish(out PowerTable? table)
     {
         Outcome? outcome = _outcome;
@@ -55,7 +59,9 @@ internal sealed class DeployReceiver(FrameCheck check, NodeSettings settings, IP
 
         (_outcome, IsWorking) = (null, false);
         _transfer = _transfer with { State = outcome.State, Reason = outcome.Reason };
-        settings.Log?.Invoke(table is null ? $"warning: a deployment was not taken: {outcome.Reason}" : $"Codebook {table.Id:x16} is deployed.");
+        settings.Log?.Invoke(table is null
+            ? $"warning: a deployment was not taken: {outcome.Reason}"
+            : $"Codebook {table.Id:x16} is deployed.");
         return true;
     }
 

@@ -73,7 +73,8 @@ public sealed partial class NodeCore
         {
             ApplySafe(VectorCause.Mismatch, nowNs);
             _settings.Log?.Invoke(
-                $"warning: the manager uses codebook {run.CodebookId:x16}, which this node does not have. Send it with 'edgefeedback deploy'.");
+                $"warning: the manager uses codebook {run.CodebookId:x16}, which this node does not have. "
+                + "Send it with 'edgefeedback deploy'.");
             return;
         }
 

@@ -88,7 +88,9 @@ public sealed partial class NodeCore : IDisposable
         Deferred?.Flush();
     }
 
-    /// <summary>Takes in one frame. An index waits for <see cref="Tick"/>, so that of a backlog only the newest is applied.</summary>
+    /// <summary>
+    /// Takes in one frame. An index waits for <see cref="Tick"/>, so that of a backlog only the newest is applied.
+    /// </summary>
     /// <param name="frame">The frame, without any serial delimiting.</param>
     /// <param name="arrivalNs">When it arrived, or the earliest that it may have. Its life counts from then.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -104,7 +106,9 @@ public sealed partial class NodeCore : IDisposable
         }
     }
 
-    /// <summary>Applies the newest index received, or the safe vector when the last one has expired. It throws what the output threw.</summary>
+    /// <summary>
+    /// Applies the newest index received, or the safe vector when the last one has expired. It throws what the output threw.
+    /// </summary>
     public void Tick(long nowNs)
     {
         if (ApplyNewest(nowNs))
@@ -303,7 +307,8 @@ public sealed partial class NodeCore : IDisposable
             _settings.HoldNs is <= 0 or > 3600 * MonotonicClock.NsPerSecond ? "The hold time must be above 0 and at most an hour."
             : _isRaw && codebook is null ? "A raw link cannot carry a deployment. Name a codebook, or use --framing framed."
             : _isRaw && _settings.Key is not null ? "A raw link has no room for a key. Leave out --key, or use --framing framed."
-            : _settings.Key is not null && replies is null ? "A key needs a return path, on which the node challenges the manager."
+            : _settings.Key is not null && replies is null
+                ? "A key needs a return path, on which the node challenges the manager."
             : null;
         if (fault is not null)
         {

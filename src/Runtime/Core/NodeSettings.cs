@@ -8,7 +8,9 @@ public sealed record NodeSettings
     /// <summary>What the link carries.</summary>
     public Framing Framing { get; init; }
 
-    /// <summary>How long an index lives. By default, the announced block plus 5%; on a raw link the block is taken as 10 ms.</summary>
+    /// <summary>
+    /// How long an index lives. By default, the announced block plus 5%; on a raw link the block is taken as 10 ms.
+    /// </summary>
     public long? HoldNs { get; init; }
 
     /// <summary>When set, only frames authenticated with this key count. It needs a framed link with a return path.</summary>
@@ -44,8 +46,10 @@ public sealed record NodeSettings
         if (!(highestMw <= (float)MaxPowerMw))
         {
             double capDbm = Decibels.FromLinear(MaxPowerMw);
-            throw new BadInputException(FormattableString.Invariant(
-                $"The codebook reaches {Decibels.FromLinear(highestMw):0.##} dBm, above the node's cap of {capDbm:0.###} dBm. Design it with --peak-dbm {capDbm:0.###}."));
+            throw new BadInputException(
+                FormattableString.Invariant($"The codebook reaches {Decibels.FromLinear(highestMw):0.##} dBm, ")
+                + FormattableString.Invariant($"above the node's cap of {capDbm:0.###} dBm. ")
+                + FormattableString.Invariant($"Design it with --peak-dbm {capDbm:0.###}."));
         }
 
         output.Check(codebook);

@@ -61,7 +61,8 @@ internal sealed class PowerTable
         for (int band = 0; band < _fields.Length; band++)
         {
             Field field = _fields[band];
-            PowerMw[band] = _levelsMw[field.Level(BinaryPrimitives.ReadUInt32LittleEndian(packed[(field.Bit >> 3)..]) >> (field.Bit & 7))];
+            uint word = BinaryPrimitives.ReadUInt32LittleEndian(packed[(field.Bit >> 3)..]);
+            PowerMw[band] = _levelsMw[field.Level(word >> (field.Bit & 7))];
         }
     }
 

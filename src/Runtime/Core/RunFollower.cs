@@ -7,7 +7,9 @@ namespace EdgeFeedback.Runtime;
 /// <summary>Decides which manager's run the node follows, and which of that run's frames are new.</summary>
 internal sealed class RunFollower(FrameCheck check)
 {
-    /// <summary>A replaced run may come back once its successor has been silent this long, if it shows that it is alive.</summary>
+    /// <summary>
+    /// A replaced run may come back once its successor has been silent this long, if it shows that it is alive.
+    /// </summary>
     private const long ComebackNs = 2 * MonotonicClock.NsPerSecond;
 
     private readonly (uint Run, long NextSequence)?[] _replaced = new (uint, long)?[64];
@@ -23,7 +25,9 @@ internal sealed class RunFollower(FrameCheck check)
 
     public long Lost { get; private set; }
 
-    /// <summary>Takes in an announcement. <paramref name="isNewRun"/> tells whether it replaced the run followed so far.</summary>
+    /// <summary>
+    /// Takes in an announcement. <paramref name="isNewRun"/> tells whether it replaced the run followed so far.
+    /// </summary>
     public Verdict Hear(in Announcement heard, long nowNs, out ulong nonce, out bool isNewRun)
     {
         bool isSameRun = HasRun && heard.Run == Run.Run && heard.CodebookId == Run.CodebookId;
@@ -71,7 +75,9 @@ internal sealed class RunFollower(FrameCheck check)
         return true;
     }
 
-    /// <summary>Whether it is an intact frame that the run has passed. The check covers the bits that are not sent, and so can tell.</summary>
+    /// <summary>
+    /// Whether it is an intact frame that the run has passed. The check covers the bits that are not sent, and so can tell.
+    /// </summary>
     public bool IsOld(ReadOnlySpan<byte> frame) =>
         NextWithBitsOf(frame) - FrameCheck.SequenceMask - 1 is >= 0 and var sequence && check.IsBound(frame, sequence);
 

@@ -17,7 +17,9 @@ internal sealed class CodebookStore(string folder, Codebook? named)
 
     private string NamedId => $"{named?.Id ?? 0:x16}\n";
 
-    /// <summary>Under systemd, the unit's state directory; otherwise a folder for each link, so that nodes do not share one.</summary>
+    /// <summary>
+    /// Under systemd, the unit's state directory; otherwise a folder for each link, so that nodes do not share one.
+    /// </summary>
     public static string DefaultFolder(string link)
     {
         if (Environment.GetEnvironmentVariable("STATE_DIRECTORY") is { Length: > 0 } directories)

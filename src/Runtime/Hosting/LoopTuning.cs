@@ -42,7 +42,8 @@ internal sealed partial record LoopTuning(bool BusyPoll = false, int? Cpu = null
 
         if (Priority is { } priority)
         {
-            Warn(SetScheduler(0, FifoNotInherited, &priority), $"--priority {priority}", "It needs CAP_SYS_NICE, or an rtprio limit as high.");
+            Warn(SetScheduler(0, FifoNotInherited, &priority), $"--priority {priority}",
+                "It needs CAP_SYS_NICE, or an rtprio limit as high.");
         }
 
         if (LockMemory)

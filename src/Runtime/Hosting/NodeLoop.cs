@@ -25,7 +25,8 @@ public static class NodeLoop
     public static void Run(NodeCore core, ILink link, bool busyPoll = false, CancellationToken cancellation = default) =>
         Run(core, link, busyPoll, default(SystemClock), started: null, cancellation);
 
-    internal static void Run<TClock>(NodeCore core, ILink link, bool busyPoll, TClock clock, Action? started, CancellationToken cancellation)
+    internal static void Run<TClock>(
+        NodeCore core, ILink link, bool busyPoll, TClock clock, Action? started, CancellationToken cancellation)
         where TClock : IClock
     {
         try
@@ -52,7 +53,8 @@ public static class NodeLoop
         while (!cancellation.IsCancellationRequested)
         {
             long dueNs = busyPoll || isBehind ? caughtUpNs : Math.Min(core.DeadlineNs, caughtUpNs + LongestWaitNs);
-            bool hasFrame = link.TryReceive(busyPoll || isBehind ? 0 : Math.Max(dueNs - clock.NowNs(), 0), out ReadOnlySpan<byte> frame);
+            long waitNs = busyPoll || isBehind ? 0 : Math.Max(dueNs - clock.NowNs(), 0);
+            bool hasFrame = link.TryReceive(waitNs, out ReadOnlySpan<byte> frame);
             long nowNs = clock.NowNs();
             bool wasBehind = isBehind;
             bool stalled = nowNs > dueNs + StallNs;

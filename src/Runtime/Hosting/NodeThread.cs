@@ -10,7 +10,8 @@ internal sealed class NodeThread : IDisposable
     private readonly Thread _thread;
     private ExceptionDispatchInfo? _failure;
 
-    public NodeThread(NodeCore core, ILink link, LoopTuning tuning, Action<string> log, Action? started, CancellationToken cancellation)
+    public NodeThread(
+        NodeCore core, ILink link, LoopTuning tuning, Action<string> log, Action? started, CancellationToken cancellation)
     {
         _stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         _thread = new Thread(() =>

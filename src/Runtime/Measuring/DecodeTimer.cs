@@ -32,7 +32,9 @@ internal sealed class DecodeTimer : IDisposable
         _check.Bind(codebook.Id, run: 1, Announce(Announce(nonce: 0)));
     }
 
-    /// <summary>Four bands of 4 bits, for timing when the user names no codebook. Decoding does not depend on the levels.</summary>
+    /// <summary>
+    /// Four bands of 4 bits, for timing when the user names no codebook. Decoding does not depend on the levels.
+    /// </summary>
     public static Codebook StandIn()
     {
         var band = new CodebookBand([.. Enumerable.Range(0, 16).Select(level => (float)level)], Mu: 0);
@@ -60,7 +62,9 @@ internal sealed class DecodeTimer : IDisposable
         return leastNs;
     }
 
-    /// <summary>Runs for half a second, by when the processor is at speed and a JIT compiler has replaced its first code.</summary>
+    /// <summary>
+    /// Runs for half a second, by when the processor is at speed and a JIT compiler has replaced its first code.
+    /// </summary>
     public void WarmUp<TClock>(TClock clock)
         where TClock : IClock
     {

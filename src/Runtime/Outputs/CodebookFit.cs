@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace EdgeFeedback.Runtime;
 
-/// <summary>Refuses a codebook whose levels the bands cannot reach, and works out the <c>design</c> flags that would fit.</summary>
+/// <summary>
+/// Refuses a codebook whose levels the bands cannot reach, and works out the <c>design</c> flags that would fit.
+/// </summary>
 internal static class CodebookFit
 {
     private const double RoundingSlackDb = 1e-9;
@@ -48,13 +50,16 @@ internal static class CodebookFit
             return Invariant($"reaches down to {ladder.LowestDbm:0.###} dBm, but the codebook asks for {lowestDbm:0.###} dBm");
         }
 
-        return !band.CanMute && levelsMw.Contains(0) ? "has no mute line (mute=LINE), but the codebook asks for zero power" : null;
+        return !band.CanMute && levelsMw.Contains(0)
+            ? "has no mute line (mute=LINE), but the codebook asks for zero power"
+            : null;
     }
 
     // The designer takes one set of limits for all bands, so the advice is the range that they have in common.
     private static string Advice(CalibratedBand[] bands)
     {
-        (double peakDbm, double floorDbm, double stepDb, bool canMute) = (double.PositiveInfinity, double.NegativeInfinity, 0, true);
+        (double peakDbm, double floorDbm, double stepDb, bool canMute) =
+            (double.PositiveInfinity, double.NegativeInfinity, 0, true);
         foreach (CalibratedBand band in bands)
         {
             peakDbm = Math.Min(peakDbm, band.Ladder.HighestDbm);
@@ -67,7 +72,8 @@ internal static class CodebookFit
         double rangeDb = RoundDown(peakDbm - floorDbm + (PowerLadder.ToleranceDb / 2), stepDb > 0 ? stepDb : 0.01);
         if (rangeDb <= 0)
         {
-            return "The bands have no range of powers in common, so no design fits them all: even them out with fixed attenuators.";
+            return "The bands have no range of powers in common, so no design fits them all: "
+                + "even them out with fixed attenuators.";
         }
 
         string step = stepDb > 0 ? Invariant($" --step-db {stepDb:0.######}") : "";

@@ -56,7 +56,9 @@ internal static class HardwareOutputs
             {
                 // Only a table tells which of an amplifier's voltages is the quiet one.
                 failure ??= error;
-                bands[band] = plan.Part.Scale.Control == Control.Volts ? null : new(plan, PowerLadder.Nominal(plan.Part.Scale, maxDbm: 0));
+                bands[band] = plan.Part.Scale.Control == Control.Volts
+                    ? null
+                    : new(plan, PowerLadder.Nominal(plan.Part.Scale, maxDbm: 0));
             }
         }
 

@@ -2,13 +2,17 @@ using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Runtime;
 
-/// <summary>Where a node's power vectors go. Throwing from <see cref="Apply"/> stops the node, after it tries the safe vector.</summary>
+/// <summary>
+/// Where a node's power vectors go. Throwing from <see cref="Apply"/> stops the node, after it tries the safe vector.
+/// </summary>
 public interface IPowerOutput
 {
     /// <summary>Sets every band's power, rounding towards less. When one band fails, set the others before throwing.</summary>
     void Apply(in PowerVector vector);
 
-    /// <summary>Sets the least power that the output can give. It stands for the safe vector while the node has no codebook.</summary>
+    /// <summary>
+    /// Sets the least power that the output can give. It stands for the safe vector while the node has no codebook.
+    /// </summary>
     void ApplyMinimum()
     {
     }

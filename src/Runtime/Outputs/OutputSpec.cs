@@ -7,7 +7,9 @@ namespace EdgeFeedback.Runtime;
 /// </summary>
 internal sealed class OutputSpec
 {
-    /// <summary>An unquoted spec loses everything after its first ampersand, so a missing key is often the shell's doing.</summary>
+    /// <summary>
+    /// An unquoted spec loses everything after its first ampersand, so a missing key is often the shell's doing.
+    /// </summary>
     public const string QuotingHint = "In a shell, quote the whole output.";
 
     private static readonly string[] KnownKeys =
@@ -79,7 +81,8 @@ internal sealed class OutputSpec
         {
             if (!_read.Contains(key))
             {
-                throw new BadInputException($"{key} has no effect here; remove it. This output takes {string.Join(", ", _read)}.");
+                throw new BadInputException(
+                    $"{key} has no effect here; remove it. This output takes {string.Join(", ", _read)}.");
             }
         }
     }

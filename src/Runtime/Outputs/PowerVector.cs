@@ -34,7 +34,9 @@ public readonly ref struct PowerVector(ReadOnlySpan<float> powerMw, VectorCause 
     /// <summary>Why it is applied.</summary>
     public VectorCause Cause { get; } = cause;
 
-    /// <summary>The sequence number of the frame that brought it (on a raw link, a count of frames), or −1 when none did.</summary>
+    /// <summary>
+    /// The sequence number of the frame that brought it (on a raw link, a count of frames), or −1 when none did.
+    /// </summary>
     public long Sequence { get; } = sequence;
 
     /// <summary>When the node decided on it, on the node's monotonic clock.</summary>

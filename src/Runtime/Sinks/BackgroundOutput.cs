@@ -10,7 +10,9 @@ namespace EdgeFeedback.Runtime;
 /// </summary>
 public sealed class BackgroundOutput : IPowerOutput, IDeferredOutput, IDisposable
 {
-    /// <summary>A transmitter whose write takes this long is out of control. It is also the longest wait for the last write.</summary>
+    /// <summary>
+    /// A transmitter whose write takes this long is out of control. It is also the longest wait for the last write.
+    /// </summary>
     internal const long HungAfterNs = 2 * MonotonicClock.NsPerSecond;
 
     private const int LogCapacity = 4096;
@@ -95,7 +97,8 @@ public sealed class BackgroundOutput : IPowerOutput, IDeferredOutput, IDisposabl
         }
     }
 
-    private static IOException Hung() => new("The output has not finished a write in 2 s, so its power is unknown. Check the device.");
+    private static IOException Hung() =>
+        new("The output has not finished a write in 2 s, so its power is unknown. Check the device.");
 
     private void Work()
     {

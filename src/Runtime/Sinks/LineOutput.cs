@@ -29,7 +29,11 @@ internal sealed class LineOutput(Stream stream, LineFormat format) : IPowerOutpu
         int length;
         if (json)
         {
-            Utf8.TryWrite(_line, CultureInfo.InvariantCulture, $"{{\"time_s\":{seconds:F6},\"cause\":\"{cause}\",\"sequence\":", out length);
+            Utf8.TryWrite(
+                _line,
+                CultureInfo.InvariantCulture,
+                $"{{\"time_s\":{seconds:F6},\"cause\":\"{cause}\",\"sequence\":",
+                out length);
         }
         else
         {
@@ -60,8 +64,8 @@ internal sealed class LineOutput(Stream stream, LineFormat format) : IPowerOutpu
         }
     }
 
-    private static byte[] Header(int bands) =>
-        Encoding.ASCII.GetBytes($"time_s,cause,sequence,{string.Join(',', Enumerable.Range(0, bands).Select(band => $"band{band}_mw"))}\n");
+    private static byte[] Header(int bands) => Encoding.ASCII.GetBytes(
+        $"time_s,cause,sequence,{string.Join(',', Enumerable.Range(0, bands).Select(band => $"band{band}_mw"))}\n");
 
     private int Put(ReadOnlySpan<byte> text, int at)
     {

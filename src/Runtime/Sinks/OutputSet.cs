@@ -19,7 +19,10 @@ internal sealed class OutputSet : IPowerOutput, IDeferredOutput, IDisposable
 
     public bool HasUdp => Array.Exists(_outputs, output => output is UdpOutput);
 
-    /// <summary>Opens what <c>--output</c> names. The hardware goes first, so that nothing else delays it or keeps it from being turned down.</summary>
+    /// <summary>
+    /// Opens what <c>--output</c> names.
+    /// The hardware goes first, so that nothing else delays it or keeps it from being turned down.
+    /// </summary>
     public static OutputSet Open(IReadOnlyList<string> specs, params string?[] inputFiles)
     {
         List<IPowerOutput> outputs = [];
@@ -91,7 +94,8 @@ internal sealed class OutputSet : IPowerOutput, IDeferredOutput, IDisposable
         {
             "json" => LineFormat.Json,
             "csv" => LineFormat.Csv,
-            _ => throw new BadInputException($"'{spec}' is not an output. Use udp://HOST:PORT, json, csv, or a part that --help lists."),
+            _ => throw new BadInputException(
+                $"'{spec}' is not an output. Use udp://HOST:PORT, json, csv, or a part that --help lists."),
         };
         Stream stream = parts is [_] or [_, "-"] ? StandardOutputStream.Open() : Append(parts[1], inputFiles);
         return new BackgroundOutput(new LineOutput(stream, format), isLog: true, default(SystemClock));

@@ -1,6 +1,8 @@
 namespace EdgeFeedback.Runtime;
 
-/// <summary>A bounded queue of vectors between the loop and one writer. It allocates only when the bands grow in number.</summary>
+/// <summary>
+/// A bounded queue of vectors between the loop and one writer. It allocates only when the bands grow in number.
+/// </summary>
 internal sealed class VectorQueue(int capacity)
 {
     private readonly object _gate = new();
@@ -29,7 +31,9 @@ internal sealed class VectorQueue(int capacity)
         }
     }
 
-    /// <summary>Takes the oldest vector into <paramref name="powerMw"/>. Finding none marks all earlier ones as written.</summary>
+    /// <summary>
+    /// Takes the oldest vector into <paramref name="powerMw"/>. Finding none marks all earlier ones as written.
+    /// </summary>
     public bool TryTake(Span<float> powerMw, out PowerVector vector)
     {
         lock (_gate)

@@ -6,7 +6,9 @@ using EdgeFeedback.Runtime;
 
 namespace EdgeFeedback.Cli.Tests;
 
-/// <summary>What release 1.0 wrote and accepted. The files beside this one are never regenerated: a later release adds its own.</summary>
+/// <summary>
+/// What release 1.0 wrote and accepted. The files beside this one are never regenerated: a later release adds its own.
+/// </summary>
 public class CompatibilityTests
 {
     public static TheoryData<string> Kinds => ["per-band", "mixed", "noisy", "joint", "trace"];
@@ -35,7 +37,8 @@ public class CompatibilityTests
         using var output = new LineOutput(vectors, LineFormat.Csv);
         using var replies = new QueueLink();
         using var node = new NodeCore(Codebook.Load(Fixture("per-band-1.0.efcb")), output, replies);
-        string[][] lines = [.. File.ReadLines(Fixture("frames-1.0.txt")).Select(line => line.Split(' ')).Where(words => words[0] != "#")];
+        string[][] lines =
+            [.. File.ReadLines(Fixture("frames-1.0.txt")).Select(line => line.Split(' ')).Where(words => words[0] != "#")];
 
         node.Start(0);
         foreach (string[] words in lines)
@@ -57,7 +60,8 @@ public class CompatibilityTests
         Command command = words.TakeWhile(word => word[0] != '-')
             .Aggregate(Program.CreateRoot(), (parent, name) => Assert.Single(parent.Subcommands, child => child.Name == name));
 
-        Assert.Empty(words.Where(word => word[0] == '-').Except(command.Options.SelectMany(option => option.Aliases.Append(option.Name))));
+        Assert.Empty(
+            words.Where(word => word[0] == '-').Except(command.Options.SelectMany(option => option.Aliases.Append(option.Name))));
     });
 
     private static string Fixture(string name) => Repository.File($"tests/Cli/Compatibility/{name}");
@@ -68,11 +72,13 @@ public class CompatibilityTests
         switch (then.ValueKind)
         {
             case JsonValueKind.Object:
-                Assert.All(then.EnumerateObject(), field => AssertStillHolds(field.Value, now.GetProperty(field.Name), $"{path}.{field.Name}"));
+                Assert.All(then.EnumerateObject(), field =>
+                    AssertStillHolds(field.Value, now.GetProperty(field.Name), $"{path}.{field.Name}"));
                 break;
             case JsonValueKind.Array:
                 Assert.Equal(then.GetArrayLength(), now.GetArrayLength());
-                Assert.All(then.EnumerateArray().Zip(now.EnumerateArray()), pair => AssertStillHolds(pair.First, pair.Second, path));
+                Assert.All(then.EnumerateArray().Zip(now.EnumerateArray()), pair =>
+                    AssertStillHolds(pair.First, pair.Second, path));
                 break;
             case JsonValueKind.Number:
                 Assert.Equal(then.GetDouble(), now.GetDouble(), 1e-14 * Math.Abs(then.GetDouble()));

@@ -40,7 +40,8 @@ public sealed class DesignCommandTests : IDisposable
     [Fact]
     public void Every_JSON_field_is_documented()
     {
-        JsonElement design = Tool.Run("design", Repository.File("examples/problems/from-trace.toml"), "--json").AssertSuccess().Json;
+        JsonElement design = Tool.Run("design", Repository.File("examples/problems/from-trace.toml"), "--json")
+            .AssertSuccess().Json;
         string docs = File.ReadAllText(Repository.File("docs/designing.md"));
         JsonElement[] objects =
             [design, design.GetProperty("bands")[0], design.GetProperty("device"), design.GetProperty("held_out")];
@@ -51,7 +52,8 @@ public sealed class DesignCommandTests : IDisposable
     [Fact]
     public void Where_bands_differ_the_top_level_holds_the_largest()
     {
-        JsonElement design = Tool.Run("design --bits 1,2 --power-dbm 10 --interference-dbm 0,0 --noise-dbm 10,0 --json".Split(' '))
+        JsonElement design = Tool.Run(
+            "design --bits 1,2 --power-dbm 10 --interference-dbm 0,0 --noise-dbm 10,0 --json".Split(' '))
             .AssertSuccess().Json;
         Assert.Equal((2, 10), (design.GetProperty("bits").GetInt32(), design.GetProperty("noise_mw").GetDouble()));
         Assert.Equal(1, design.GetProperty("bands")[0].GetProperty("bits").GetInt32());

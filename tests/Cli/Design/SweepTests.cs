@@ -13,7 +13,8 @@ public class SweepTests
         JsonElement sweep = Run($"{Band} --power-dbm 10 --json").AssertSuccess().Json;
         Assert.Equal(4, sweep.GetProperty("bits_needed").GetInt32());
         Assert.Equal([0.5531, 0.6592, 0.6905, 0.6993], Column(sweep, "capacity_nats").Select(nats => Math.Round(nats, 4)));
-        Assert.Contains("For 90% of full CSI, use 2 bits", Run($"{Band} --power-dbm 10 --target-percent 90").AssertSuccess().Output);
+        Assert.Contains(
+            "For 90% of full CSI, use 2 bits", Run($"{Band} --power-dbm 10 --target-percent 90").AssertSuccess().Output);
         Assert.Contains("No width tried reaches 99%", Run($"{Band} --power-dbm 10 --values 1,2").AssertSuccess().Output);
     }
 
@@ -29,7 +30,8 @@ public class SweepTests
         Assert.StartsWith("power_dbm,bit_error_rate,bits,feedback_bits,capacity_nats,", lines[0]);
         Assert.StartsWith("10,0,2,2,0.6592", lines[^1]);
         string words = XElement.Load(folder.File("s.svg")).Value;
-        Assert.All(["1 bit", "2 bits", "Full CSI", "Constant power", "(dBm)", "(bit/s/Hz)"], word => Assert.Contains(word, words));
+        Assert.All(
+            ["1 bit", "2 bits", "Full CSI", "Constant power", "(dBm)", "(bit/s/Hz)"], word => Assert.Contains(word, words));
     }
 
     [Fact]
@@ -44,7 +46,8 @@ public class SweepTests
     [Fact]
     public void A_value_out_of_reach_is_reported_and_the_rest_are_kept()
     {
-        Tool run = Run($"{Band} --over power --values -20,0 --bits 1 --peak-dbm 10 --range-db 20 --no-mute --json").AssertSuccess();
+        Tool run = Run($"{Band} --over power --values -20,0 --bits 1 --peak-dbm 10 --range-db 20 --no-mute --json")
+            .AssertSuccess();
         Assert.Contains("No codebook at power -20", run.Error);
         Assert.Equal([0], Column(run.Json, "power_dbm"));
     }
@@ -58,7 +61,8 @@ public class SweepTests
     [InlineData("--over power --target-percent 90", "--target-percent does not apply")]
     [InlineData("--over power --values 10:0", "rising ranges")]
     [InlineData("--over power --values 0:10:1e-30", "200 values at most")]
-    public void Flags_that_cannot_go_together_are_named(string flags, string words) => Run($"{Band} {flags}").AssertError(2, words);
+    public void Flags_that_cannot_go_together_are_named(string flags, string words) =>
+        Run($"{Band} {flags}").AssertError(2, words);
 
     private static Tool Run(string command) => Tool.Run(command.Split(' '));
 

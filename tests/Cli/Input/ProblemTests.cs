@@ -12,8 +12,9 @@ public class ProblemTests
     public void Every_flag_reaches_the_problem()
     {
         DesignProblem problem = FromFlags(
-            "--bits 2,3 --power-dbm -1.5 --interference-dbm -10,\u22125 --g0 rician:4,rayleigh --g1 Nakagami:2 --g0-mean-db -90,-91 "
-            + "--g1-mean-db=-80 --noise-dbm -100 --primary-dbm none,-99 --primary-fading rayleigh --method gla "
+            "--bits 2,3 --power-dbm -1.5 --interference-dbm -10,\u22125 --g0 rician:4,rayleigh --g1 Nakagami:2 "
+            + "--g0-mean-db -90,-91 --g1-mean-db=-80 --noise-dbm -100 --primary-dbm none,-99 "
+            + "--primary-fading rayleigh --method gla "
             + "--bit-error-rate 1e-2 --seed 7 --samples 5000 --peak-dbm 20 --step-db 0.5 --range-db 31.5 --no-mute");
         var first = new BandProblem
         {
@@ -26,7 +27,8 @@ public class ProblemTests
             NoiseDbm = -100,
         };
         Assert.Equal(
-            [first, first with { Bits = 3, InterferenceDbm = -5, G0 = default, G0MeanDb = -91, PrimaryDbm = -99 }], problem.Bands);
+            [first, first with { Bits = 3, InterferenceDbm = -5, G0 = default, G0MeanDb = -91, PrimaryDbm = -99 }],
+            problem.Bands);
         Assert.Equal(new DeviceLimits { PeakDbm = 20, StepDb = 0.5, RangeDb = 31.5, CanMute = false }, problem.Device);
         Assert.Equal(
             (-1.5, true, DesignMethod.Gla, 0.01, 7, 5000),

@@ -46,8 +46,9 @@ public class TraceReaderTests
     }
 
     [Fact]
-    public void A_row_of_units_that_says_db_is_not_read_as_linear() => Assert.Contains("says dB", Assert.Throws<BadInputException>(
-        () => TraceReader.Parse("a,b\ndB,dB\n3,4\n", "t.csv", ["a"], ["b"], GainUnit.Linear)).Message);
+    public void A_row_of_units_that_says_db_is_not_read_as_linear() =>
+        Assert.Contains("says dB", Assert.Throws<BadInputException>(
+            () => TraceReader.Parse("a,b\ndB,dB\n3,4\n", "t.csv", ["a"], ["b"], GainUnit.Linear)).Message);
 
     [Theory]
     [InlineData("g1", "-68,-6", "usable row 401")]
@@ -55,7 +56,8 @@ public class TraceReaderTests
     public void A_trace_that_reads_but_looks_wrong_is_warned_about(string g1Column, string lastLine, string words)
     {
         using var folder = new TempFolder();
-        File.WriteAllText(folder.File("t.csv"), $"g1,g0\n{string.Concat(Enumerable.Range(0, 400).Select(row => $"-6{row % 7},-7{row % 9}\n"))}{lastLine}");
+        string rows = string.Concat(Enumerable.Range(0, 400).Select(row => $"-6{row % 7},-7{row % 9}\n"));
+        File.WriteAllText(folder.File("t.csv"), $"g1,g0\n{rows}{lastLine}");
 
         Assert.Contains(words, Tool.Run("design", "--trace", folder.File("t.csv"), "--g1-columns", g1Column, "--bits", "1",
             "--noise-dbm", "-70", "--power-dbm", "10", "--interference-dbm", "-75").AssertSuccess().Error);
@@ -153,7 +155,8 @@ public class TraceReaderTests
                 Gen.Double[1e-12, 0.9].Array[3].Array[1, 20], Gen.OneOf(',', ';', '\t', ' '), Gen.Bool)
                 .Generate(random, null, out _);
             string text = string.Concat(
-                rows.Select(row => string.Join(separator, row.Select(gain => gain.ToString(CultureInfo.InvariantCulture))) + "\n"));
+                rows.Select(row =>
+                    string.Join(separator, row.Select(gain => gain.ToString(CultureInfo.InvariantCulture))) + "\n"));
             text = (header ? $"x{separator}y{separator}z\n" : "") + (separator == ';' ? text.Replace('.', ',') : text);
             ChannelTrace trace = Parse(text, header ? "Z" : "3", "1", GainUnit.Linear).Gains;
             Assert.Equal(rows.Select(row => row[2]), trace.G0(0).ToArray());
@@ -171,7 +174,8 @@ public class TraceReaderTests
         {
             string text = (round % 3 == 0 ? "a,b\n" : "") + string.Concat(pieces.Generate(random, null, out _));
             Exception failure = Record.Exception(() => Parse(text, round % 2 == 0 ? "a" : "1", "2"));
-            Assert.True(failure is null || (failure is BadInputException && !failure.Message.Contains('\n')), $"{text}: {failure}");
+            Assert.True(
+                failure is null || (failure is BadInputException && !failure.Message.Contains('\n')), $"{text}: {failure}");
         }
     }
 

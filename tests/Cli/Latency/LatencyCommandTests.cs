@@ -28,5 +28,6 @@ public class LatencyCommandTests
     [InlineData("--baud 9600", "--link serial")]
     [InlineData("--hgrm-of decode", "needs --hgrm")]
     [InlineData("--blocks 0", "whole number from 1")]
-    public void Flags_that_cannot_work_are_refused(string flags, string words) => Tool.Run(["latency", .. flags.Split(' ')]).AssertError(2, words);
+    public void Flags_that_cannot_work_are_refused(string flags, string words) =>
+        Tool.Run(["latency", .. flags.Split(' ')]).AssertError(2, words);
 }

@@ -85,7 +85,8 @@ public sealed class NodeProgramTests : IDisposable
         long applied = Status(restarted).GetProperty("frames_applied").GetInt64();
         Assert.All(Enumerable.Range(0, (int)applied + 1), _ => Assert.Equal([0.25f, 0], restarted.NextVector()));
 
-        JsonElement Status(RunningNode node) => Tool.Run("status", "--to", node.Link, "--key", key, "--timeout-s", "60", "--json").AssertSuccess().Json;
+        JsonElement Status(RunningNode node) =>
+            Tool.Run("status", "--to", node.Link, "--key", key, "--timeout-s", "60", "--json").AssertSuccess().Json;
     }
 
     [Fact]
@@ -109,7 +110,8 @@ public sealed class NodeProgramTests : IDisposable
         string log = _folder.File("vectors.csv");
         Directory.CreateDirectory(State);
         File.Copy(BookPath, Path.Combine(State, "codebook.efcb"));
-        string[] line = ["node", "--safe", "--state", State, "--key", "absent.key", "--listen", "serial:absent", "--output", $"csv:{log}"];
+        string[] line =
+            ["node", "--safe", "--state", State, "--key", "absent.key", "--listen", "serial:absent", "--output", $"csv:{log}"];
 
         Tool.Run(line).AssertSuccess();
         File.WriteAllText(Path.Combine(State, "codebook.efcb"), "EFCB");
@@ -123,7 +125,8 @@ public sealed class NodeProgramTests : IDisposable
     {
         using UdpLink sink = UdpSockets.Listen(new IPEndPoint(IPAddress.Loopback, 0));
 
-        Tool.Run("node", "--safe", "--state", State, "--output", $"udp://{sink.LocalEndPoint}").AssertError(1, "no safe vector went");
+        Tool.Run("node", "--safe", "--state", State, "--output", $"udp://{sink.LocalEndPoint}")
+            .AssertError(1, "no safe vector went");
     }
 
     [Fact]
@@ -145,7 +148,8 @@ public sealed class NodeProgramTests : IDisposable
     [InlineData("--hold-ms 0", "--hold-ms must be a number")]
     [InlineData("--hold 5", "Did you mean '--hold-ms'?")]
     public void Bad_input_is_one_line_and_status_2(string flags, string words) =>
-        Tool.Run(["node", BookPath, "--state", State, "--output", $"json:{_folder.File("log")}", .. flags.Split(' ')]).AssertError(2, words);
+        Tool.Run(["node", BookPath, "--state", State, "--output", $"json:{_folder.File("log")}", .. flags.Split(' ')])
+            .AssertError(2, words);
 
     [Fact]
     public void The_log_is_never_written_into_the_codebook()
@@ -160,7 +164,8 @@ public sealed class NodeProgramTests : IDisposable
     {
         using UdpLink holder = UdpSockets.Listen(new IPEndPoint(IPAddress.Loopback, 0));
 
-        Tool.Run("node", BookPath, "--state", State, "--output", $"json:{_folder.File("log")}", "--listen", $"udp://{holder.LocalEndPoint}")
+        string link = $"udp://{holder.LocalEndPoint}";
+        Tool.Run("node", BookPath, "--state", State, "--output", $"json:{_folder.File("log")}", "--listen", link)
             .AssertError(1, "already in use");
     }
 
@@ -173,7 +178,9 @@ public sealed class NodeProgramTests : IDisposable
     [InlineData("udp://[::1]:5700", false, false, true)]
     [InlineData("serial:COM3", false, false, true)]
     public void Beyond_loopback_a_node_needs_a_key_or_no_auth(string link, bool hasKey, bool noAuth, bool allowed) =>
-        Assert.Equal(allowed, Record.Exception(() => NodeProcess.CheckExposure(LinkAddress.Parse(link), hasKey, noAuth)) is not BadInputException);
+        Assert.Equal(
+            allowed,
+            Record.Exception(() => NodeProcess.CheckExposure(LinkAddress.Parse(link), hasKey, noAuth)) is not BadInputException);
 
     [Fact]
     public void Tuning_that_is_not_permitted_is_a_warning()
@@ -189,6 +196,8 @@ public sealed class NodeProgramTests : IDisposable
     {
         JsonElement figures = Tool.Run("node", BookPath, "--measure-decode", "--json").AssertSuccess().Json;
 
-        Assert.Equal((2, 204_800), (figures.GetProperty("feedback_bits").GetInt32(), figures.GetProperty("decode_ns").GetProperty("count").GetInt32()));
+        Assert.Equal(
+            (2, 204_800),
+            (figures.GetProperty("feedback_bits").GetInt32(), figures.GetProperty("decode_ns").GetProperty("count").GetInt32()));
     }
 }

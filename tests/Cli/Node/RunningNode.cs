@@ -21,8 +21,13 @@ internal sealed partial class RunningNode : IDisposable
         string[] listen = args.Contains("--listen") ? [] : ["--listen", "udp://127.0.0.1:0"];
 
         // A test run in the background would pass on an ignored SIGINT.
-        string[] line = ["--default-signal", "dotnet", typeof(Program).Assembly.Location, "node", "--output", $"udp://{_vectors.LocalEndPoint}"];
-        _process = Process.Start(new ProcessStartInfo("env", [.. line, .. listen, .. args]) { RedirectStandardError = true, RedirectStandardOutput = true });
+        string program = typeof(Program).Assembly.Location;
+        string[] line = ["--default-signal", "dotnet", program, "node", "--output", $"udp://{_vectors.LocalEndPoint}"];
+        _process = Process.Start(new ProcessStartInfo("env", [.. line, .. listen, .. args])
+        {
+            RedirectStandardError = true,
+            RedirectStandardOutput = true,
+        });
         _process.ErrorDataReceived += (_, received) => _log.Enqueue(received.Data);
         _process.BeginErrorReadLine();
     }

@@ -69,7 +69,8 @@ public class GlaTests
     [InlineData(99)]
     [InlineData(int.MaxValue)]
     public void Too_few_or_too_many_samples_are_refused(int samples) => Assert.Contains("--samples must be from",
-        Assert.Throws<BadInputException>(() => Design(Bands(2, -5) with { Method = DesignMethod.Gla, Samples = samples })).Message);
+        Assert.Throws<BadInputException>(
+            () => Design(Bands(2, -5) with { Method = DesignMethod.Gla, Samples = samples })).Message);
 
     [Fact]
     public void The_vector_logarithm_keeps_single_precision_from_tiny_to_huge()

@@ -93,7 +93,8 @@ internal static class LloydCases
     public static void AssertHoldsLimits(DesignProblem problem, Performance figures)
     {
         Assert.InRange(figures.PowerMw, 0, problem.PowerLimitMw * (1 + 1e-6));
-        Assert.All(problem.Bands, (band, at) => Assert.InRange(figures.InterferenceMw[at], 0, band.InterferenceLimitMw * (1 + 1e-6)));
+        Assert.All(problem.Bands, (band, at) =>
+            Assert.InRange(figures.InterferenceMw[at], 0, band.InterferenceLimitMw * (1 + 1e-6)));
     }
 
     private static double Draw(Fading fading, Random random)

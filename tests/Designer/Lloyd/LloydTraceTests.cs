@@ -12,7 +12,8 @@ public class LloydTraceTests
     [InlineData(IndexKind.Joint, 0.02, false, 2_000)]
     [InlineData(IndexKind.Joint, 0.02, false, 3)]
     [InlineData(IndexKind.PerBand, 0, false, 250_000)]
-    public void The_selector_gives_the_predicted_figures_despite_ties(IndexKind index, double bitErrorRate, bool stepped, int rows)
+    public void The_selector_gives_the_predicted_figures_despite_ties(
+        IndexKind index, double bitErrorRate, bool stepped, int rows)
     {
         ChannelTrace trace = RssiTrace(rows, 2);
         DesignProblem problem = Bands(3, -5, 8) with

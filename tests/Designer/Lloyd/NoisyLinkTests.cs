@@ -25,7 +25,8 @@ public class NoisyLinkTests
     [Theory]
     [InlineData(10, -5, 0.01)]
     [InlineData(2, 0, 0.1)]
-    public void The_limits_hold_to_a_millionth_under_the_real_selector(double powerDbm, double interferenceDbm, double bitErrorRate)
+    public void The_limits_hold_to_a_millionth_under_the_real_selector(
+        double powerDbm, double interferenceDbm, double bitErrorRate)
     {
         Codebook codebook = Design(Bands(3, interferenceDbm) with { PowerDbm = powerDbm, BitErrorRate = bitErrorRate });
 

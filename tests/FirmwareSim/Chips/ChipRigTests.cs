@@ -9,7 +9,8 @@ public sealed class ChipRigTests
     private const double ToleranceDb = 0.00101;
 
     // More bands than one bus takes, each reaching from 20 dBm down to -11.5 dBm, and to zero.
-    private static readonly Codebook Codebook = TestCodebooks.WithLevels([.. Enumerable.Repeat<float[]>([0, 0.071f, 1, 100], Bands)]);
+    private static readonly Codebook Codebook =
+        TestCodebooks.WithLevels([.. Enumerable.Repeat<float[]>([0, 0.071f, 1, 100], Bands)]);
 
     public static TheoryData<string, double> StepsDb => new()
     {

@@ -30,14 +30,29 @@ public class CodebookFileTests
         Gen<double> db = Gen.Double[-120, 40];
         Gen<Fading> fading = Gen.OneOf(
             Gen.Const(Fading.Rayleigh), Gen.Double[0, 100].Select(Fading.Rician), Gen.Double[1, 16].Select(Fading.LogNormal));
-        Gen<BandProblem> band = Gen.Select(Gen.Int[1, 6], db, db, fading, db, db.Nullable()).Select((bits, limit, noise, g0, mean, primary) =>
-            new BandProblem { Bits = bits, InterferenceDbm = limit, NoiseDbm = noise, G0 = g0, G1MeanDb = mean, PrimaryDbm = primary });
-        Gen<DesignProblem> problems = Gen.Select(band.Array[1, 5], db, db.Nullable(), Gen.Bool, Gen.Int, Gen.Double[0, 0.4]).Select(
+        Gen<BandProblem> band = Gen.Select(Gen.Int[1, 6], db, db, fading, db, db.Nullable()).Select(
+            (bits, limit, noise, g0, mean, primary) => new BandProblem
+            {
+                Bits = bits,
+                InterferenceDbm = limit,
+                NoiseDbm = noise,
+                G0 = g0,
+                G1MeanDb = mean,
+                PrimaryDbm = primary,
+            });
+        Gen<double> rates = Gen.Double[0, 0.4];
+        Gen<DesignProblem> problems = Gen.Select(band.Array[1, 5], db, db.Nullable(), Gen.Bool, Gen.Int, rates).Select(
             (bands, power, peak, flag, seed, rate) => new DesignProblem
             {
                 Bands = [.. bands],
                 PowerDbm = power,
-                Device = new DeviceLimits { PeakDbm = peak, StepDb = flag ? 0.25 : null, RangeDb = flag ? 31.75 : null, CanMute = flag },
+                Device = new DeviceLimits
+                {
+                    PeakDbm = peak,
+                    StepDb = flag ? 0.25 : null,
+                    RangeDb = flag ? 31.75 : null,
+                    CanMute = flag,
+                },
                 PrimaryFades = flag,
                 Seed = seed,
                 Samples = flag ? 5 : null,
@@ -65,7 +80,12 @@ public class CodebookFileTests
             PowerDbm = 10.1,
             Bands = [.. Enumerable.Range(1, 4).Select(at => new BandProblem
             {
-                Bits = 4, InterferenceDbm = -80.1 - at, NoiseDbm = -100.1 - at, G0MeanDb = -90.1 - at, G1MeanDb = -70.1 - at, G1 = Fading.Rician(at),
+                Bits = 4,
+                InterferenceDbm = -80.1 - at,
+                NoiseDbm = -100.1 - at,
+                G0MeanDb = -90.1 - at,
+                G1MeanDb = -70.1 - at,
+                G1 = Fading.Rician(at),
             })],
         };
 
@@ -165,8 +185,10 @@ public class CodebookFileTests
         DocExamples.Codebook.Save(folder.File("lab.efcb"));
 
         Assert.Equal(Example, Codebook.Load(Assert.Single(Directory.GetFiles(folder.Path))).ToBytes());
-        Assert.Contains("does not exist", Assert.Throws<BadInputException>(() => Codebook.Load(folder.File("other.efcb"))).Message);
-        Assert.Contains("folder", Assert.Throws<BadInputException>(() => DocExamples.Codebook.Save(folder.File("no/lab.efcb"))).Message);
+        Assert.Contains(
+            "does not exist", Assert.Throws<BadInputException>(() => Codebook.Load(folder.File("other.efcb"))).Message);
+        Assert.Contains(
+            "folder", Assert.Throws<BadInputException>(() => DocExamples.Codebook.Save(folder.File("no/lab.efcb"))).Message);
     }
 
     private static void AssertRefused(byte[] file, string words) =>
@@ -174,7 +196,8 @@ public class CodebookFileTests
 
     private static Codebook Filled(DesignProblem problem) => new(
         problem,
-        [.. problem.Bands.Select(band => new CodebookBand([.. Enumerable.Range(0, 1 << band.Bits).Select(at => MathF.Exp(at / 3f))], Math.PI))],
+        [.. problem.Bands.Select(band =>
+            new CodebookBand([.. Enumerable.Range(0, 1 << band.Bits).Select(at => MathF.Exp(at / 3f))], Math.PI))],
         Math.E,
         new Performance(Math.PI, Math.PI, [.. problem.Bands.Select(band => band.InterferenceLimitMw)]),
         Math.Tau,

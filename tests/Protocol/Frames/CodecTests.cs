@@ -5,12 +5,15 @@ namespace EdgeFeedback.Protocol.Tests;
 
 public class CodecTests
 {
+    private static readonly Gen<(int bits, int index)> AnyField =
+        Gen.Int[1, 12].SelectMany(bits => Gen.Int[0, (1 << bits) - 1].Select(index => (bits, index)));
+
     [Fact]
     public void Crc16_gives_the_catalogue_check_value() => Assert.Equal(0x29B1, Crc16.Append(Crc16.Initial, "123456789"u8));
 
     [Fact]
     public void Packed_indices_are_one_little_endian_number() =>
-        Assert.All(Cases.Of(Gen.Int[1, 12].SelectMany(bits => Gen.Int[0, (1 << bits) - 1].Select(index => (bits, index))).Array[1, 256], 300), fields =>
+        Assert.All(Cases.Of(AnyField.Array[1, 256], 300), fields =>
         {
             int[] widths = [.. fields.Select(field => field.bits)];
             int[] indices = [.. fields.Select(field => field.index)];
@@ -20,7 +23,9 @@ public class CodecTests
             Assert.Equal(packed.Length, IndexPacking.Pack(indices, widths, packed));
             IndexPacking.Unpack(packed, widths, unpacked);
 
-            Assert.Equal(fields.Reverse().Aggregate(BigInteger.Zero, (sum, field) => (sum << field.bits) + field.index), new BigInteger(packed, isUnsigned: true));
+            Assert.Equal(
+                fields.Reverse().Aggregate(BigInteger.Zero, (sum, field) => (sum << field.bits) + field.index),
+                new BigInteger(packed, isUnsigned: true));
             Assert.Equal(indices, unpacked);
         });
 
@@ -33,7 +38,8 @@ public class CodecTests
     [Fact]
     public void Cobs_comes_back_whole_and_has_one_zero()
     {
-        IEnumerable<byte[]> longRuns = new[] { 253, 254, 255, 508, 509 }.Select(length => Enumerable.Repeat<byte>(7, length).ToArray())
+        IEnumerable<byte[]> longRuns = new[] { 253, 254, 255, 508, 509 }
+            .Select(length => Enumerable.Repeat<byte>(7, length).ToArray())
             .SelectMany(run => new byte[][] { run, [.. run, 0], [0, .. run] });
         Assert.All(Cases.Of(Gen.OneOf(Gen.Byte, Gen.Byte[0, 1]).Array[1, 1400], 300).Concat(longRuns), frame =>
         {
@@ -54,22 +60,25 @@ public class CodecTests
         using var check = new FrameCheck(key: null);
         int[] widths = [.. Enumerable.Repeat(bits, bands)];
 
-        ReadOnlySpan<byte> frame = IndexFrame.Write(new byte[1400], check, 0x0101, [.. widths.Select(_ => (1 << bits) - 1)], widths);
+        ReadOnlySpan<byte> frame =
+            IndexFrame.Write(new byte[1400], check, 0x0101, [.. widths.Select(_ => (1 << bits) - 1)], widths);
 
         Assert.Equal((((bands * bits) + 7) / 8) + 6, Cobs.Encode(frame, new byte[1400]));
     }
 
     [Fact]
-    public void No_bytes_make_a_reader_throw() => Assert.All(Cases.Of(Gen.Select(Gen.Byte[0x80, 0x87], Gen.Byte.Array[0, 120]), 5000), each =>
-    {
-        byte[] body = [each.Item1, .. each.Item2];
-        bool[] read =
-        [
-            AckFrame.TryRead(body, out _), Announcement.TryRead(body, out _), Answer.TryRead(body, out _), NodeStatus.TryReadRequest(body, out _),
-            NodeStatus.TryRead(body, out _), Chunk.TryRead(body, out _), Receipt.TryRead(body, out _),
-        ];
-        Assert.All(Enumerable.Range(0, read.Length), type => Assert.True(!read[type] || body[0] == 0x80 + type));
-    });
+    public void No_bytes_make_a_reader_throw() =>
+        Assert.All(Cases.Of(Gen.Select(Gen.Byte[0x80, 0x87], Gen.Byte.Array[0, 120]), 5000), each =>
+        {
+            byte[] body = [each.Item1, .. each.Item2];
+            bool[] read =
+            [
+                AckFrame.TryRead(body, out _), Announcement.TryRead(body, out _), Answer.TryRead(body, out _),
+                NodeStatus.TryReadRequest(body, out _), NodeStatus.TryRead(body, out _),
+                Chunk.TryRead(body, out _), Receipt.TryRead(body, out _),
+            ];
+            Assert.All(Enumerable.Range(0, read.Length), type => Assert.True(!read[type] || body[0] == 0x80 + type));
+        });
 
     [Fact]
     public void The_documented_context_and_serial_bytes_are_right()

@@ -18,7 +18,8 @@ public sealed class LinkKeyTests : IDisposable
 
         Assert.Throws<BadInputException>(() => LinkKey.Generate().Save(KeyPath));
         Assert.Equal(Tag(key), Tag(LinkKey.Load(KeyPath)));
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(KeyPath) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.True(OperatingSystem.IsWindows()
+            || File.GetUnixFileMode(KeyPath) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
     }
 
     [Fact]

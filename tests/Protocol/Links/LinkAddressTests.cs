@@ -9,7 +9,8 @@ public class LinkAddressTests
     [InlineData("UDP://localhost:1/", "127.0.0.1:1")]
     [InlineData("udp://:5700", "127.0.0.1:5700")]
     [InlineData("udp://[::1]:5700", "[::1]:5700")]
-    public void Udp_addresses_are_read(string text, string endPoint) => Assert.Equal(endPoint, LinkAddress.Parse(text).EndPoint.ToString());
+    public void Udp_addresses_are_read(string text, string endPoint) =>
+        Assert.Equal(endPoint, LinkAddress.Parse(text).EndPoint.ToString());
 
     [Theory]
     [InlineData("serial:COM3", "COM3", 115200)]
@@ -27,10 +28,12 @@ public class LinkAddressTests
     [InlineData("serial:COM3?baud=fast")]
     [InlineData("serial:COM3?parity=even")]
     public void Anything_else_is_refused_with_an_example(string text) =>
-        Assert.Matches("(udp://127.0.0.1:5700|baud=115200)", Assert.Throws<BadInputException>(() => LinkAddress.Parse(text)).Message);
+        Assert.Matches(
+            "(udp://127.0.0.1:5700|baud=115200)", Assert.Throws<BadInputException>(() => LinkAddress.Parse(text)).Message);
 
     [Fact]
-    public void Any_serial_text_is_an_address_or_a_clear_refusal() => Assert.All(Cases.Of(Gen.String[Gen.Char["baud=?&/-019 "], 0, 14], 2000),
+    public void Any_serial_text_is_an_address_or_a_clear_refusal() => Assert.All(
+        Cases.Of(Gen.String[Gen.Char["baud=?&/-019 "], 0, 14], 2000),
         text => Assert.True(Record.Exception(() => LinkAddress.Parse("serial:" + text)) is null or BadInputException));
 
     [Fact]
@@ -39,6 +42,7 @@ public class LinkAddressTests
         LinkAddress address = LinkAddress.Parse("serial:COM3");
         address.CheckFits(TestCodebooks.Ramp(bands: 4, bits: 2), Framing.Raw);
 
-        Assert.Contains("needs 12", Assert.Throws<BadInputException>(() => address.CheckFits(TestCodebooks.Ramp(), Framing.Raw)).Message);
+        Assert.Contains(
+            "needs 12", Assert.Throws<BadInputException>(() => address.CheckFits(TestCodebooks.Ramp(), Framing.Raw)).Message);
     }
 }

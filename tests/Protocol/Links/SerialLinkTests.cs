@@ -17,7 +17,11 @@ public class SerialLinkTests
         for (int at = 0; at < line.Length; at++)
         {
             IEnumerable<byte[]> damaged = new[] { 0, 1, 2, 7, 0x80, 0xFF, line[at] ^ 1, line[at] ^ 4 }
-                .SelectMany(value => new byte[][] { [.. line[..at], (byte)value, .. line[(at + 1)..]], [.. line[..at], (byte)value, .. line[at..]] })
+                .SelectMany(value => new byte[][]
+                {
+                    [.. line[..at], (byte)value, .. line[(at + 1)..]],
+                    [.. line[..at], (byte)value, .. line[at..]],
+                })
                 .Append([.. line[..at], .. line[(at + 1)..]]);
             Assert.All(damaged, bytes =>
             {
@@ -50,7 +54,9 @@ public class SerialLinkTests
 
     [Fact]
     public void Wire_time_counts_ten_bits_a_byte_and_the_delimiting() =>
-        Assert.Equal((8_000_000, 1_000_000), (SerialLink.WireTimeNs(6, Framing.Framed, 10_000), SerialLink.WireTimeNs(1, Framing.Raw, 10_000)));
+        Assert.Equal(
+            (8_000_000, 1_000_000),
+            (SerialLink.WireTimeNs(6, Framing.Framed, 10_000), SerialLink.WireTimeNs(1, Framing.Raw, 10_000)));
 
     [Fact]
     public void An_ftdi_latency_timer_is_lowered()
@@ -58,7 +64,8 @@ public class SerialLinkTests
         using var folder = new TempFolder();
         string timer = FakeAdapter(folder);
 
-        Assert.Null(FtdiLatencyTimer.Lower(folder.File("by-id"), folder.File("class"), () => Assert.Fail("The file was writable.")));
+        Assert.Null(FtdiLatencyTimer.Lower(
+            folder.File("by-id"), folder.File("class"), () => Assert.Fail("The file was writable.")));
         Assert.Equal("1", File.ReadAllText(timer));
     }
 

@@ -5,7 +5,8 @@ namespace EdgeFeedback.Protocol.Tests;
 
 public class UdpLinkTests
 {
-    public static TheoryData<bool, string> Kinds => new() { { false, "127.0.0.1" }, { true, "127.0.0.1" }, { false, "::1" }, { true, "::1" } };
+    public static TheoryData<bool, string> Kinds =>
+        new() { { false, "127.0.0.1" }, { true, "127.0.0.1" }, { false, "::1" }, { true, "::1" } };
 
     [Theory]
     [MemberData(nameof(Kinds))]
@@ -71,7 +72,8 @@ public class UdpLinkTests
         Assert.Contains("already in use", Assert.Throws<IOException>(() => UdpSockets.Listen(first.LocalEndPoint)).Message);
     }
 
-    private static bool HasIPv6Loopback() => Record.Exception(() => UdpSockets.Listen(new IPEndPoint(IPAddress.IPv6Loopback, 0)).Dispose()) is null;
+    private static bool HasIPv6Loopback() =>
+        Record.Exception(() => UdpSockets.Listen(new IPEndPoint(IPAddress.IPv6Loopback, 0)).Dispose()) is null;
 
     private static UdpLink Open(bool portable, string host, IPEndPoint remote)
     {

@@ -28,14 +28,17 @@ public class SelectorTests
             for (int at = 0; at < indices.Length; at++)
             {
                 int[] bands = kind == IndexKind.Joint ? [.. Enumerable.Range(0, levels.Length)] : [at];
-                double[] scores = [.. all.Select(sent => all.Sum(heard => Chance(sent, heard) * bands.Sum(band => Score(band, heard))))];
+                double[] scores =
+                    [.. all.Select(sent => all.Sum(heard => Chance(sent, heard) * bands.Sum(band => Score(band, heard))))];
                 Assert.Equal(scores.Max(), scores[indices[at]], 1e-9);
             }
 
-            double Score(int band, int index) => Math.Log(1 + (g1[band] * levels[band][index])) - ((0.01 + (0.9 * g0[band])) * levels[band][index]);
+            double Score(int band, int index) =>
+                Math.Log(1 + (g1[band] * levels[band][index])) - ((0.01 + (0.9 * g0[band])) * levels[band][index]);
 
             double Chance(int sent, int heard) =>
-                Math.Pow(bitErrorRate, int.PopCount(sent ^ heard)) * Math.Pow(1 - bitErrorRate, codebook.IndexBits[0] - int.PopCount(sent ^ heard));
+                Math.Pow(bitErrorRate, int.PopCount(sent ^ heard))
+                * Math.Pow(1 - bitErrorRate, codebook.IndexBits[0] - int.PopCount(sent ^ heard));
         });
     }
 

@@ -57,7 +57,8 @@ public sealed class DeploymentTests : IDisposable
         work();
         _node.Core.Receive(before.Index(2), _node.NowNs);
         _node.Core.RunTimers(_node.NowNs);
-        _node.TakeEach(before.Index(3), before.Announcement(), before.Index(4), after.Announcement(), before.Index(5), after.Index(6));
+        _node.TakeEach(
+            before.Index(3), before.Announcement(), before.Index(4), after.Announcement(), before.Index(5), after.Index(6));
 
         Assert.Equal([0, 1, 0, 600], _node.Output.All.Select(each => each.PowerMw[0]));
     }
@@ -190,7 +191,8 @@ public sealed class DeploymentTests : IDisposable
             IEnumerable<byte[]> arriving = Enumerable.Repeat(frame, copies());
             _node.NowNs = _link.TimeNs;
             _node.TakeEach(arriving);
-            _node.Replies.TakeSent().SelectMany(reply => Enumerable.Repeat(reply, copies())).ToList().ForEach(_link.Inbox.Enqueue);
+            _node.Replies.TakeSent().SelectMany(reply => Enumerable.Repeat(reply, copies()))
+                .ToList().ForEach(_link.Inbox.Enqueue);
         };
         using var client = new NodeClient(_link, key, _link, 5000 * Ms);
         client.Deploy(codebook, progress: null, cancellation ?? CancellationToken.None);

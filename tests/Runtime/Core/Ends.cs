@@ -55,7 +55,8 @@ internal sealed class ManagerEnd : IDisposable
     public ManagerEnd(Codebook codebook, uint run = 1, LinkKey key = null, long firstSequence = 0)
     {
         _indices = codebook.IndexBits.Length;
-        Sender = new IndexSender(codebook, _link, new SenderSettings { Run = run, Key = key, Acknowledge = true, FirstSequence = firstSequence });
+        Sender = new IndexSender(
+            codebook, _link, new SenderSettings { Run = run, Key = key, Acknowledge = true, FirstSequence = firstSequence });
     }
 
     public IndexSender Sender { get; }

@@ -95,8 +95,10 @@ public sealed class KeyedLinkTests : IDisposable
     [Fact]
     public void A_key_is_refused_where_it_could_not_stop_a_replay()
     {
-        Assert.Contains("return path", Assert.Throws<BadInputException>(() => new NodeCore(Book, new VectorLog(), null, Keyed)).Message);
-        Assert.Contains("raw link", Assert.Throws<BadInputException>(() => new NodeEnd(Book, Keyed with { Framing = Framing.Raw })).Message);
+        Assert.Contains(
+            "return path", Assert.Throws<BadInputException>(() => new NodeCore(Book, new VectorLog(), null, Keyed)).Message);
+        Assert.Contains(
+            "raw link", Assert.Throws<BadInputException>(() => new NodeEnd(Book, Keyed with { Framing = Framing.Raw })).Message);
     }
 
     [Fact]
@@ -141,7 +143,8 @@ public sealed class KeyedLinkTests : IDisposable
             for (int frame = 0; frame < frames; frame++)
             {
                 byte[] source = frame % 3 == 0 ? replays[random.Next(replays.Length)] : unseen[random.Next(unseen.Length)];
-                Span<byte> bytes = scratch.AsSpan(0, frame % 3 == 2 ? random.Next(frame % 300 == 2 ? scratch.Length : 64) : source.Length);
+                Span<byte> bytes =
+                    scratch.AsSpan(0, frame % 3 == 2 ? random.Next(frame % 300 == 2 ? scratch.Length : 64) : source.Length);
                 if (frame % 3 == 2)
                 {
                     random.NextBytes(bytes);

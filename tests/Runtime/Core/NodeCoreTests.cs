@@ -45,26 +45,28 @@ public sealed class NodeCoreTests : IDisposable
     [Theory]
     [InlineData(IndexKind.PerBand)]
     [InlineData(IndexKind.Joint)]
-    public void Any_indices_of_any_widths_give_their_levels(IndexKind kind) => Assert.All(Cases.Of(Gen.Int[1, 10].Array[1, 40], 60), widths =>
-    {
-        Codebook codebook = TestCodebooks.WithLevels(kind, [.. widths.Select((bits, band) =>
-            Enumerable.Range(0, 1 << (kind == IndexKind.Joint ? widths[0] + 2 : bits)).Select(at => at + (band / 64f)).ToArray())]);
-        using var node = new NodeEnd(codebook);
-        using var manager = new ManagerEnd(codebook);
-        var random = new Random(1);
-        float[] expected = new float[widths.Length];
-        for (int block = 0; block < 10; block++)
+    public void Any_indices_of_any_widths_give_their_levels(IndexKind kind) =>
+        Assert.All(Cases.Of(Gen.Int[1, 10].Array[1, 40], 60), widths =>
         {
-            int[] indices = [.. codebook.IndexBits.Select(bits => random.Next(1 << bits))];
-            manager.Sender.Send(indices, 0);
-            node.Take(manager.Drain());
+            Codebook codebook = TestCodebooks.WithLevels(kind, [.. widths.Select((bits, band) =>
+                Enumerable.Range(0, 1 << (kind == IndexKind.Joint ? widths[0] + 2 : bits))
+                    .Select(at => at + (band / 64f)).ToArray())]);
+            using var node = new NodeEnd(codebook);
+            using var manager = new ManagerEnd(codebook);
+            var random = new Random(1);
+            float[] expected = new float[widths.Length];
+            for (int block = 0; block < 10; block++)
+            {
+                int[] indices = [.. codebook.IndexBits.Select(bits => random.Next(1 << bits))];
+                manager.Sender.Send(indices, 0);
+                node.Take(manager.Drain());
 
-            codebook.Lookup(indices, expected);
-            Assert.Equal(expected, node.Output.Last.PowerMw);
-            Assert.True(manager.Sender.TryReadAck(node.Replies.Sent[^1], 0, out Ack ack));
-            Assert.Equal(indices, ack.Indices);
-        }
-    });
+                codebook.Lookup(indices, expected);
+                Assert.Equal(expected, node.Output.Last.PowerMw);
+                Assert.True(manager.Sender.TryReadAck(node.Replies.Sent[^1], 0, out Ack ack));
+                Assert.Equal(indices, ack.Indices);
+            }
+        });
 
     [Theory]
     [InlineData(null, 10_500_000L)]
@@ -136,7 +138,9 @@ public sealed class NodeCoreTests : IDisposable
         _manager.Greet(_node);
         byte[][] frames = _manager.Indices(70_000);
 
-        _node.TakeEach(frames[0], frames[^1], _manager.Announcement(), _manager.Index(), frames[70_001 - 32_768], frames[70_001 - 65_536]);
+        _node.TakeEach(
+            frames[0], frames[^1], _manager.Announcement(), _manager.Index(),
+            frames[70_001 - 32_768], frames[70_001 - 65_536]);
 
         Assert.Equal([0, 70_000], _node.Output.Sequences);
         Assert.Equal(69_999, _node.Core.Counters.Lost);
@@ -161,7 +165,8 @@ public sealed class NodeCoreTests : IDisposable
         _manager.Greet(_node);
         _node.TakeEach(_manager.Indices(5));
 
-        _node.TakeEach(restarted.Announcement(), restarted.Index(2), _manager.Index(7), _manager.Announcement(), _manager.Index(7));
+        _node.TakeEach(
+            restarted.Announcement(), restarted.Index(2), _manager.Index(7), _manager.Announcement(), _manager.Index(7));
         _node.Wait(5000 * Ms);
         _node.TakeEach(_manager.Recording.Take(6));
         _node.Take(restarted.Index(3));

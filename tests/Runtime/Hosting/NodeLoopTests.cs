@@ -25,7 +25,9 @@ public sealed class NodeLoopTests : IDisposable
     {
         Run(busyPoll, (3 * Ms, [_manager.Announcement(), _manager.Index()]));
 
-        Assert.Equal([VectorCause.Start, VectorCause.Index, VectorCause.Expired, VectorCause.Stop], _output.All.Select(each => each.Cause));
+        Assert.Equal(
+            [VectorCause.Start, VectorCause.Index, VectorCause.Expired, VectorCause.Stop],
+            _output.All.Select(each => each.Cause));
         Assert.Equal(10_500_000, _output.All[2].TimeNs - _output.All[1].TimeNs, tolerance: 1000.0);
     }
 
@@ -71,7 +73,8 @@ public sealed class NodeLoopTests : IDisposable
     {
         _output.OnApply = applied => _ = applied.Cause == VectorCause.Start ? 0 : throw new IOException($"{applied.Cause}");
 
-        Assert.Equal("Index", Assert.Throws<IOException>(() => Run(false, (Ms, [_manager.Announcement(), _manager.Index()]))).Message);
+        Assert.Equal(
+            "Index", Assert.Throws<IOException>(() => Run(false, (Ms, [_manager.Announcement(), _manager.Index()]))).Message);
         Assert.Equal(VectorCause.Stop, _output.Last.Cause);
     }
 

@@ -68,7 +68,8 @@ public class RealLinkTests
         using var cable = new VirtualSerialCable();
         using ILink nodeEnd = cable.Address.Listen(log: log.Enqueue);
         using var core = new NodeCore(Book, output, nodeEnd, new NodeSettings { HoldNs = 200 * NodeEnd.Ms });
-        using var loop = new NodeThread(core, nodeEnd, new LoopTuning(), log.Enqueue, null, TestContext.Current.CancellationToken);
+        using var loop =
+            new NodeThread(core, nodeEnd, new LoopTuning(), log.Enqueue, null, TestContext.Current.CancellationToken);
         using var sender = new IndexSender(Book, cable.FarEnd, new SenderSettings());
 
         SendUntilApplied(1);
@@ -158,9 +159,11 @@ public class RealLinkTests
         using ILink first = cable.Address.Listen();
 
         Assert.Contains("already in use", Assert.Throws<IOException>(() => cable.Address.Listen()).Message);
-        Assert.Contains("does not exist", Assert.Throws<BadInputException>(() => LinkAddress.Parse($"serial:{cable.Device}9").Listen()).Message);
+        Assert.Contains("does not exist", Assert.Throws<BadInputException>(
+            () => LinkAddress.Parse($"serial:{cable.Device}9").Listen()).Message);
         using var folder = new TempFolder();
         File.WriteAllText(folder.File("plain"), "");
-        Assert.Contains("not a serial port", Assert.Throws<BadInputException>(() => LinkAddress.Parse($"serial:{folder.File("plain")}").Listen()).Message);
+        Assert.Contains("not a serial port", Assert.Throws<BadInputException>(
+            () => LinkAddress.Parse($"serial:{folder.File("plain")}").Listen()).Message);
     }
 }

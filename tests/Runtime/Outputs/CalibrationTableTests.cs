@@ -76,7 +76,8 @@ public sealed class CalibrationTableTests : IDisposable
     public void A_damaged_table_is_read_or_refused_in_one_line()
     {
         Gen<(int, byte)[]> damage =
-            Gen.Select(Gen.Int[0, Clean.Length - 1], Gen.OneOf(Gen.Byte, Gen.Char["\n,;\"#-.0 "].Select(c => (byte)c))).Array[1, 4];
+            Gen.Select(Gen.Int[0, Clean.Length - 1], Gen.OneOf(Gen.Byte, Gen.Char["\n,;\"#-.0 "].Select(c => (byte)c)))
+                .Array[1, 4];
         var random = new PCG(1, 2);
         for (int run = 0; run < 500; run++)
         {

@@ -17,7 +17,8 @@ public sealed class CodebookFitTests : IDisposable
     [InlineData("&mute=1", -11.51, 0, "reaches down to -11.5 dBm, but the codebook asks for -11.51 dBm. " + Flags)]
     [InlineData("", double.NegativeInfinity, 0,
         "has no mute line (mute=LINE), but the codebook asks for zero power. " + Flags + " --no-mute")]
-    public void A_level_out_of_reach_is_refused_with_the_flags_that_fit(string mute, double lowDbm, double highDbm, string message)
+    public void A_level_out_of_reach_is_refused_with_the_flags_that_fit(
+        string mute, double lowDbm, double highDbm, string message)
     {
         _bench.Open(Attenuator + mute);
         Assert.Equal($"Band 0 (pe4312) {message}", Refusal([Mw(lowDbm), Mw(highDbm)]));

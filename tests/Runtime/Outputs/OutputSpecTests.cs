@@ -58,7 +58,9 @@ public sealed class OutputSpecTests : IDisposable
         string turnedDown = calibrated.Open(Good, "pe4312:/dev/spidev0.0?latch=24&mute=23&max-dbm=5");
 
         BadInputException error = Assert.Throws<BadInputException>(() => _bench.Open(
-            Good, "pe4312:/dev/spidev0.0?latch=24&mute=23&table=absent.csv", "ad5328:/dev/spidev0.1?reference-volts=2.5&table=absent.csv"));
+            Good,
+            "pe4312:/dev/spidev0.0?latch=24&mute=23&table=absent.csv",
+            "ad5328:/dev/spidev0.1?reference-volts=2.5&table=absent.csv"));
 
         Assert.Matches("^Band 1, .*absent.csv does not exist", error.Message);
         Assert.Equal(turnedDown, _bench.TakeTraffic());

@@ -77,7 +77,8 @@ public sealed class WireBytesTests : IDisposable
     {
         _bench.Open("gnuradio:5701?channel=1&max-gain-db=60&max-dbm=20");
         Assert.Equal(
-            "127.0.0.1:5701 09070200046761696E044024000000000000" + "09070200046368616E0300000001" + "06", _bench.Apply(Mw(-29.1)));
+            "127.0.0.1:5701 09070200046761696E044024000000000000" + "09070200046368616E0300000001" + "06",
+            _bench.Apply(Mw(-29.1)));
     }
 
     [Theory]

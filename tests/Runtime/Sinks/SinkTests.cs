@@ -61,7 +61,8 @@ public class SinkTests
         output.Apply(Index(1, 2));
         output.Apply(new PowerVector([0], VectorCause.Expired, -1, 0));
         deferred.ThrowIfFailed(BackgroundOutput.HungAfterNs);
-        Assert.Contains("not finished", Assert.Throws<IOException>(() => deferred.ThrowIfFailed(BackgroundOutput.HungAfterNs + 1)).Message);
+        Assert.Contains(
+            "not finished", Assert.Throws<IOException>(() => deferred.ThrowIfFailed(BackgroundOutput.HungAfterNs + 1)).Message);
         release.Set();
 
         Patience.Until(() => device.Last.Cause == VectorCause.Expired);
@@ -86,7 +87,9 @@ public class SinkTests
         release.Set();
 
         Patience.Until(() => lines.Last.Sequence == 10_000);
-        Assert.Equal(Enumerable.Range(10_001 - 4096, 4096).Select(sequence => (float)sequence), lines.All.Skip(1).Select(each => each.PowerMw[0]));
+        Assert.Equal(
+            Enumerable.Range(10_001 - 4096, 4096).Select(sequence => (float)sequence),
+            lines.All.Skip(1).Select(each => each.PowerMw[0]));
     }
 
     [Fact]
@@ -115,5 +118,6 @@ public class SinkTests
         Assert.Equal([3], second.Sequences);
     }
 
-    private static PowerVector Index(long sequence, params float[] powerMw) => new(powerMw, VectorCause.Index, sequence, sequence * NodeEnd.Ms);
+    private static PowerVector Index(long sequence, params float[] powerMw) =>
+        new(powerMw, VectorCause.Index, sequence, sequence * NodeEnd.Ms);
 }

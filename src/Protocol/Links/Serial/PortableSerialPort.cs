@@ -47,5 +47,6 @@ internal sealed class PortableSerialPort(SerialPort port) : IBytePort
     public void Dispose() => port.Dispose();
 
     private static bool IsPortFault(Exception error) =>
-        error is TimeoutException or IOException or InvalidOperationException or UnauthorizedAccessException or OperationCanceledException;
+        error is TimeoutException or IOException or InvalidOperationException
+            or UnauthorizedAccessException or OperationCanceledException;
 }

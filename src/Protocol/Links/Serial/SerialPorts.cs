@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace EdgeFeedback.Protocol;
 
-/// <summary>Opens and configures serial ports (8 data bits, no parity, one stop bit), with errors that a user can act on.</summary>
+/// <summary>
+/// Opens and configures serial ports (8 data bits, no parity, one stop bit), with errors that a user can act on.
+/// </summary>
 internal static class SerialPorts
 {
     public static IBytePort Open(string device, int baud, Action<string>? log)
@@ -21,8 +23,10 @@ internal static class SerialPorts
             {
                 Libc.ErrorNoEntry => Missing(device),
                 Libc.ErrorBusy => Busy(device),
-                Libc.ErrorAccess => new BadInputException($"No permission to open {device}. Join the group that owns it (usually dialout)."),
-                int other => new BadInputException($"Cannot open {device}: {Marshal.GetPInvokeErrorMessage(other)}. Check the device's name."),
+                Libc.ErrorAccess => new BadInputException(
+                    $"No permission to open {device}. Join the group that owns it (usually dialout)."),
+                int other => new BadInputException(
+                    $"Cannot open {device}: {Marshal.GetPInvokeErrorMessage(other)}. Check the device's name."),
             };
         }
 
@@ -89,7 +93,8 @@ internal static class SerialPorts
             bool exists = File.Exists(device) || SerialPort.GetPortNames().Contains(device, StringComparer.OrdinalIgnoreCase);
             throw !exists ? Missing(device)
                 : error is UnauthorizedAccessException ? Busy(device)
-                : new BadInputException($"Cannot set {device} to {baud} baud: {error.Message} Choose a rate that it supports.", error);
+                : new BadInputException(
+                    $"Cannot set {device} to {baud} baud: {error.Message} Choose a rate that it supports.", error);
         }
 
         try

@@ -5,7 +5,9 @@ using System.Runtime.InteropServices;
 
 namespace EdgeFeedback.Protocol;
 
-/// <summary>UDP on the socket's descriptor. One <c>recvmmsg</c> takes a frame and shows whether more are queued behind it.</summary>
+/// <summary>
+/// UDP on the socket's descriptor. One <c>recvmmsg</c> takes a frame and shows whether more are queued behind it.
+/// </summary>
 internal sealed unsafe class LinuxUdpLink : UdpLink
 {
     private const int BatchSize = 16;

@@ -17,7 +17,8 @@ internal static class UdpSockets
         if (colon < 0 || (host.Contains(':') && !bracketed)
             || !ushort.TryParse(rest.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out ushort port))
         {
-            throw new BadInputException($"'{text}' needs a host and a port up to 65535, as in udp://127.0.0.1:5700 or udp://[::1]:5700.");
+            throw new BadInputException(
+                $"'{text}' needs a host and a port up to 65535, as in udp://127.0.0.1:5700 or udp://[::1]:5700.");
         }
 
         return new IPEndPoint(Resolve(bracketed ? host[1..^1] : host), port);
@@ -76,8 +77,11 @@ internal static class UdpSockets
         {
             socket?.Dispose();
             throw error.SocketErrorCode == SocketError.AddressAlreadyInUse
-                ? new IOException($"udp://{local} is already in use. Stop the program that holds it, or choose another port.", error)
-                : new BadInputException($"Cannot use udp://{local}: {error.Message}. Choose an address of this machine and a port above 1023.", error);
+                ? new IOException(
+                    $"udp://{local} is already in use. Stop the program that holds it, or choose another port.", error)
+                : new BadInputException(
+                    $"Cannot use udp://{local}: {error.Message}. Choose an address of this machine and a port above 1023.",
+                    error);
         }
     }
 }

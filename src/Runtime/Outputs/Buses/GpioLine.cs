@@ -36,7 +36,8 @@ internal sealed unsafe partial class GpioLine : IOutputLine
             int error = Marshal.GetLastPInvokeError();
             throw new BadInputException(error == Libc.ErrorBusy
                 ? $"{name} is in use. Stop the program that holds it ('gpioinfo' names it), or choose another line."
-                : $"cannot take {name}: {Marshal.GetPInvokeErrorMessage(error)}. 'gpioinfo' lists the controllers and their lines.");
+                : $"cannot take {name}: {Marshal.GetPInvokeErrorMessage(error)}. "
+                    + "'gpioinfo' lists the controllers and their lines.");
         }
 
         (_name, _descriptor) = (name, request.Descriptor);
@@ -61,7 +62,9 @@ internal sealed unsafe partial class GpioLine : IOutputLine
     [LibraryImport("libc", EntryPoint = "ioctl", SetLastError = true)]
     private static partial int Ioctl(int descriptor, nuint request, void* argument);
 
-    /// <summary>The fields of <c>gpio_v2_line_request</c> that one line with one attribute needs. The rest must be zero.</summary>
+    /// <summary>
+    /// The fields of <c>gpio_v2_line_request</c> that one line with one attribute needs. The rest must be zero.
+    /// </summary>
     [StructLayout(LayoutKind.Explicit, Size = 592)]
     private struct LineRequest
     {

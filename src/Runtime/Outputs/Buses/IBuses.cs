@@ -8,10 +8,14 @@ internal interface IBuses
 {
     SpiDevice OpenSpi(SpiConnectionSettings settings);
 
-    /// <summary>Takes a GPIO line and drives it to <paramref name="startHigh"/>, without passing through the other level.</summary>
+    /// <summary>
+    /// Takes a GPIO line and drives it to <paramref name="startHigh"/>, without passing through the other level.
+    /// </summary>
     IOutputLine OpenLine(string chip, int line, bool startHigh);
 
-    /// <summary>Finds the IIO device called <paramref name="name"/>: <paramref name="folder"/> itself, or one within it.</summary>
+    /// <summary>
+    /// Finds the IIO device called <paramref name="name"/>: <paramref name="folder"/> itself, or one within it.
+    /// </summary>
     string FindIioDevice(string folder, string name);
 
     IDeviceAttribute OpenAttribute(string path);

@@ -54,7 +54,8 @@ internal sealed class SystemBuses : IBuses
         }
         catch (UnauthorizedAccessException error)
         {
-            throw new BadInputException($"no permission to write {path}. Give the node's user write access with a udev rule.", error);
+            throw new BadInputException(
+                $"no permission to write {path}. Give the node's user write access with a udev rule.", error);
         }
     }
 

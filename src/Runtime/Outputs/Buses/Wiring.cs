@@ -64,7 +64,8 @@ internal sealed class Wiring(IBuses buses) : IDisposable
 
     public void Dispose() => _opened.Dispose();
 
-    private static BadInputException UsedTwice(string name) => new($"{name} is used twice. Give each band, and each job, its own.");
+    private static BadInputException UsedTwice(string name) =>
+        new($"{name} is used twice. Give each band, and each job, its own.");
 
     private Lazy<T> Share<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)] T>(
         string name, string? sharedUse, Func<T> open)

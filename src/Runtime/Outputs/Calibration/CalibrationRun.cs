@@ -72,7 +72,8 @@ internal sealed class CalibrationRun(Func<string?> readLine, TextWriter prompts)
             foreach (int code in codes)
             {
                 band.Sound(code);
-                if (Ask(Invariant($"{CalibrationTable.SettingNameOf(scale.Control)} {scale.SettingOf(code):0.####}: ")) is not { } dbm)
+                string prompt = Invariant($"{CalibrationTable.SettingNameOf(scale.Control)} {scale.SettingOf(code):0.####}: ");
+                if (Ask(prompt) is not { } dbm)
                 {
                     break;
                 }

@@ -80,7 +80,8 @@ internal sealed class CalibrationTable
 
     private void Read(List<DelimitedFile.Row> rows)
     {
-        int firstNumbers = rows.FindIndex(row => row.Cells.Length > 1 && Array.TrueForAll(row.Cells, cell => TryParse(cell, out _)));
+        int firstNumbers =
+            rows.FindIndex(row => row.Cells.Length > 1 && Array.TrueForAll(row.Cells, cell => TryParse(cell, out _)));
         int header = rows.FindLastIndex(row => Array.Exists(row.Cells, NamesPower) && Array.Exists(row.Cells, NamesSetting));
         (int settingColumn, int powerColumn, int columns) = (0, 1, 2);
         if (header >= 0)
@@ -106,7 +107,8 @@ internal sealed class CalibrationTable
             if (cells.Length > columns || cells.Length <= Math.Max(settingColumn, powerColumn)
                 || !TryParse(cells[settingColumn], out double setting) || !TryParse(cells[powerColumn], out double dbm))
             {
-                throw Error(line, $"cannot read '{Shorten(string.Join(" | ", cells))}'. Write {Header}, then two numbers a line.");
+                throw Error(
+                    line, $"cannot read '{Shorten(string.Join(" | ", cells))}'. Write {Header}, then two numbers a line.");
             }
 
             if (Math.Abs(setting) > LimitDbm || !IsPower(dbm))
@@ -127,7 +129,8 @@ internal sealed class CalibrationTable
         {
             if (_points[at].Setting == _points[at - 1].Setting && _points[at].Dbm != _points[at - 1].Dbm)
             {
-                throw Error(_points[at].Line, $"line {_points[at - 1].Line} gives another power for this setting. Keep the higher.");
+                throw Error(
+                    _points[at].Line, $"line {_points[at - 1].Line} gives another power for this setting. Keep the higher.");
             }
         }
 
@@ -139,7 +142,8 @@ internal sealed class CalibrationTable
         double riseDb = _points[^1].Dbm - _points[0].Dbm;
         if ((_control == Control.AttenuationDb && riseDb >= 0) || (_control == Control.GainDb && riseDb <= 0))
         {
-            throw new BadInputException($"in {_path} the power runs the wrong way for {Header}. Check the columns and their signs.");
+            throw new BadInputException(
+                $"in {_path} the power runs the wrong way for {Header}. Check the columns and their signs.");
         }
     }
 

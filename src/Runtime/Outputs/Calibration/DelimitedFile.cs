@@ -47,7 +47,8 @@ internal static class DelimitedFile
 
     // A spreadsheet's error value starts like a comment, but marks a row that is missing.
     private static bool HoldsData(string line) => line.AsSpan().Trim() is [char first, ..] text
-        && (first != '#' || SpreadsheetErrors.Contains(text.IndexOfAny(",;| \t") is > 0 and int end ? text[..end].ToString() : ""));
+        && (first != '#'
+            || SpreadsheetErrors.Contains(text.IndexOfAny(",;| \t") is > 0 and int end ? text[..end].ToString() : ""));
 
     private static string[] Split(string line, char separator)
     {

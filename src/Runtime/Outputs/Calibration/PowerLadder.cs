@@ -62,7 +62,8 @@ internal sealed class PowerLadder
     public int MinimumCode { get; }
 
     /// <summary>The part's own steps, counted down from the power at code 0.</summary>
-    public static PowerLadder Nominal(ControlScale scale, double maxDbm) => new(scale, setting => maxDbm - Math.Abs(setting - scale.First));
+    public static PowerLadder Nominal(ControlScale scale, double maxDbm) =>
+        new(scale, setting => maxDbm - Math.Abs(setting - scale.First));
 
     /// <summary>Reads the spec's <c>max-dbm</c> or <c>table</c> now, and the table's file when the result is called.</summary>
     public static Func<PowerLadder> From(OutputSpec spec, ControlScale scale) =>

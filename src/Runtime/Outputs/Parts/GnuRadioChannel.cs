@@ -47,7 +47,8 @@ internal sealed class GnuRadioChannel(IStatePublisher publisher, int channel, Co
         text = text.Contains(':') ? text.Replace("localhost:", "127.0.0.1:", StringComparison.Ordinal) : $"127.0.0.1:{text}";
         return IPEndPoint.TryParse(text, out IPEndPoint? address) && address.Port > 0
             ? address
-            : throw new BadInputException($"'{target}' is no address to publish on. Give a port, as in gnuradio:5701, or IP:PORT.");
+            : throw new BadInputException(
+                $"'{target}' is no address to publish on. Give a port, as in gnuradio:5701, or IP:PORT.");
     }
 
     // {gain: double, chan: int32}: a list of pairs, with big-endian lengths and numbers.
