@@ -88,8 +88,7 @@ public class DesignPropertyTests
     /// <summary>Designs each problem at 1 to 6 bits, and checks what must hold of every method before what is asked.</summary>
     private static void ForEach(Gen<DesignProblem> problems, int cases, Action<Codebook[]> check)
     {
-        var random = new PCG(1, (ulong)cases);
-        Assert.All([.. Enumerable.Range(0, cases).Select(_ => problems.Generate(random, null, out Size _))], problem =>
+        Assert.All([.. Cases.Of(problems, cases, seed: (uint)cases)], problem =>
         {
             Codebook[] codebooks =
                 [.. Enumerable.Range(1, 6).Select(bits => problem.WithBands(band => band with { Bits = bits }).Designed())];

@@ -72,12 +72,11 @@ public class ProblemTests
     [Fact]
     public void Any_text_is_read_or_refused()
     {
-        var random = new PCG(1, 3);
         Gen<string[]> pieces =
             Gen.OneOf("bits", "trace", " = ", " = ", "1", "-", ".", ",", "[", "]", "{", "}", "\"", "\\", "#", "\n").Array[0, 10];
-        for (int round = 0; round < 2000; round++)
+        foreach (string[] parts in Cases.Of(pieces, 2000, seed: 3))
         {
-            string text = string.Concat(pieces.Generate(random, null, out _));
+            string text = string.Concat(parts);
             Exception failure = Record.Exception(() => ProblemFile.Parse(text, "p.toml", ProblemFlags.All));
             Assert.True(failure is null or BadInputException, $"{text}: {failure}");
         }

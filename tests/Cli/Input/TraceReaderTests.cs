@@ -148,15 +148,11 @@ public class TraceReaderTests
     [Fact]
     public void Any_table_of_gains_reads_back_exactly()
     {
-        var random = new PCG(1, 1);
-        for (int round = 0; round < 200; round++)
+        var tables = Gen.Select(Gen.Double[1e-12, 0.9].Array[3].Array[1, 20], Gen.OneOf(',', ';', '\t', ' '), Gen.Bool);
+        foreach ((double[][] rows, char separator, bool header) in Cases.Of(tables, 200))
         {
-            (double[][] rows, char separator, bool header) = Gen.Select(
-                Gen.Double[1e-12, 0.9].Array[3].Array[1, 20], Gen.OneOf(',', ';', '\t', ' '), Gen.Bool)
-                .Generate(random, null, out _);
-            string text = string.Concat(
-                rows.Select(row =>
-                    string.Join(separator, row.Select(gain => gain.ToString(CultureInfo.InvariantCulture))) + "\n"));
+            string text = string.Concat(rows.Select(row =>
+                string.Join(separator, row.Select(gain => gain.ToString(CultureInfo.InvariantCulture))) + "\n"));
             text = (header ? $"x{separator}y{separator}z\n" : "") + (separator == ';' ? text.Replace('.', ',') : text);
             ChannelTrace trace = Parse(text, header ? "Z" : "3", "1", GainUnit.Linear).Gains;
             Assert.Equal(rows.Select(row => row[2]), trace.G0(0).ToArray());
@@ -167,12 +163,11 @@ public class TraceReaderTests
     [Fact]
     public void Any_text_is_read_or_refused_in_one_line()
     {
-        var random = new PCG(1, 2);
         Gen<string[]> pieces =
             Gen.OneOf("a", "b", "1", "-2", ".", ",", ",", ";", "\t", " ", "\"", "#", "\n", "\n", "\r", "inf").Array[0, 24];
-        for (int round = 0; round < 3000; round++)
+        foreach ((int round, string[] parts) in Cases.Of(pieces, 3000, seed: 2).Index())
         {
-            string text = (round % 3 == 0 ? "a,b\n" : "") + string.Concat(pieces.Generate(random, null, out _));
+            string text = (round % 3 == 0 ? "a,b\n" : "") + string.Concat(parts);
             Exception failure = Record.Exception(() => Parse(text, round % 2 == 0 ? "a" : "1", "2"));
             Assert.True(
                 failure is null || (failure is BadInputException && !failure.Message.Contains('\n')), $"{text}: {failure}");

@@ -27,10 +27,9 @@ public class LloydPropertyTests
     {
         var problems = Gen.Select(Gen.Int[-30, 40], AnyBand.Array[index == IndexKind.Joint ? 2 : 1, 2],
             Gen.Int[1, 5], Gen.Int[1, 20].Select(root => root * root / 2000.0));
-        var random = new PCG(1, (ulong)cases + (noisy ? 100UL : 0));
-        for (int count = 0; count < cases; count++)
+        uint seed = (uint)cases + (noisy ? 100u : 0);
+        foreach ((int powerDbm, BandProblem[] bands, int bits, double bitErrorRate) in Cases.Of(problems, cases, seed))
         {
-            (int powerDbm, BandProblem[] bands, int bits, double bitErrorRate) = problems.Generate(random, null, out _);
             DesignProblem problem = new()
             {
                 PowerDbm = powerDbm,

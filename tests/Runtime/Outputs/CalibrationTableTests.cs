@@ -78,11 +78,10 @@ public sealed class CalibrationTableTests : IDisposable
         Gen<(int, byte)[]> damage =
             Gen.Select(Gen.Int[0, Clean.Length - 1], Gen.OneOf(Gen.Byte, Gen.Char["\n,;\"#-.0 "].Select(c => (byte)c)))
                 .Array[1, 4];
-        var random = new PCG(1, 2);
-        for (int run = 0; run < 500; run++)
+        foreach ((int, byte)[] changes in Cases.Of(damage, 500, seed: 2))
         {
             byte[] bytes = Encoding.UTF8.GetBytes(Clean);
-            Array.ForEach(damage.Generate(random, null, out _), change => bytes[change.Item1] = change.Item2);
+            Array.ForEach(changes, change => bytes[change.Item1] = change.Item2);
             Exception error = Record.Exception(() => Load(bytes));
             Assert.True(error is null || (error is BadInputException && !error.Message.Contains('\n')), error?.ToString());
         }

@@ -94,11 +94,9 @@ public sealed class OutputSpecTests : IDisposable
             [Good + "&mute=3", "hmc425a:/dev/gpiochip0?lines=1,2,3,4,5,6&max-dbm=0", "gnuradio:5701?max-gain-db=9&max-dbm=0"];
         Gen<(string, int, int, string)> edits = Gen.Select(
             Gen.Int[0, 2].Select(i => specs[i]), Gen.Int[0, 99], Gen.Int[0, 3], Gen.String[Gen.Char[":?&=,.-[]e019/"], 0, 3]);
-        var random = new PCG(1, 1);
-        for (int run = 0; run < 2000; run++)
+        foreach ((string spec, int place, int cut, string typed) in Cases.Of(edits, 2000))
         {
-            (string spec, int at, int cut, string typed) = edits.Generate(random, null, out _);
-            at %= spec.Length - cut;
+            int at = place % (spec.Length - cut);
             Exception error = Record.Exception(() => _bench.Open(spec.Remove(at, cut).Insert(at, typed)));
             Assert.True(error is null || (error is BadInputException && !error.Message.Contains('\n')), error?.ToString());
         }
