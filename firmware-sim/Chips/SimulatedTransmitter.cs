@@ -5,18 +5,18 @@ internal abstract class SimulatedTransmitter
 {
     private double _unmutedMw;
     private SimulatedWire? _mute;
-    private bool _highMutes;
 
-    public double EmittedMw => _mute?.High == _highMutes ? 0 : _unmutedMw;
+    public double EmittedMw => _mute is { High: true } ? 0 : _unmutedMw;
 
     /// <summary>The most that was emitted, however briefly, since <see cref="ResetPeak"/>.</summary>
     public double PeakMw { get; private set; }
 
     public void ResetPeak() => PeakMw = EmittedMw;
 
-    public void AddMuteSwitch(SimulatedWire control, bool highMutes = true)
+    /// <summary>The switch mutes while <paramref name="control"/> is high.</summary>
+    public void AddMuteSwitch(SimulatedWire control)
     {
-        (_mute, _highMutes) = (control, highMutes);
+        _mute = control;
         control.Changed += NotePeak;
     }
 

@@ -31,10 +31,6 @@ internal sealed class Chart(string title, ChartAxis x, ChartAxis y)
     /// <summary>The most curves that have a colour each.</summary>
     public static int Colours => Palette.Length;
 
-    public string Title => title;
-
-    public IReadOnlyList<ChartLine> Lines => _lines;
-
     /// <summary>Adds a curve, in the next colour unless one is given.</summary>
     public Chart Line(string? name, IEnumerable<(double X, double Y)> points, LineLook look = LineLook.Solid, int? colour = null)
     {

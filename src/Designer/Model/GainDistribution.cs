@@ -23,9 +23,6 @@ internal sealed class GainDistribution(GainShape shape, double scale)
     /// <summary>P(gain ≤ x).</summary>
     public double Cdf(double x) => shape.Cdf.At(Math.Log(x) - LogScale);
 
-    /// <summary>E[gain; gain ≤ x].</summary>
-    public double PartialMean(double x) => scale * shape.PartialMean.At(Math.Log(x) - LogScale);
-
     public double Density(double x) => x > Lowest && x < Highest ? Math.Exp(shape.LogDensity.At(Math.Log(x) - LogScale)) / x : 0;
 
     public double Quantile(double probability) => scale * Math.Exp(shape.Cdf.Inverse(probability));

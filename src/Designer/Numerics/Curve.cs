@@ -9,8 +9,6 @@ internal sealed class Curve(double start, double step, double[] values, double[]
 
     public double Start => start;
 
-    public double Step => step;
-
     public double End { get; } = start + (step * (values.Length - 1));
 
     public double[] Values => values;

@@ -7,13 +7,9 @@ internal static class OptimalDesigner
 {
     private const int MaxRestarts = 3;
 
-    public static Solution Solve(NormalProblem normal, IProgress<double>? progress, CancellationToken cancellation) =>
-        Solve(normal, normal.LevelCounts, progress, cancellation);
-
-    /// <summary>Designs for any number of levels in each band, whatever the problem's bits.</summary>
-    public static Solution Solve(
-        NormalProblem normal, int[] levelCounts, IProgress<double>? progress, CancellationToken cancellation)
+    public static Solution Solve(NormalProblem normal, IProgress<double>? progress, CancellationToken cancellation)
     {
+        int[] levelCounts = normal.LevelCounts;
         var work = new Work(progress, cancellation);
         bool stepped = normal.Device.Steps is not null;
         Allocation found = Choose(normal, levelCounts, work.Part(0, stepped ? 0.3 : 0.7));
