@@ -44,9 +44,15 @@ internal sealed class SelectorMeter
     public static Performance OnTrace(Codebook codebook, ChannelTrace trace, bool withRate, CancellationToken cancellation)
     {
         var meter = new SelectorMeter(codebook) { MeasuresRate = withRate };
+        meter.AddRows(trace, 0, trace.Rows, cancellation);
+        return meter.Means();
+    }
+
+    public void AddRows(ChannelTrace trace, int firstRow, int endRow, CancellationToken cancellation)
+    {
         double[] g0 = new double[trace.Bands];
         double[] g1 = new double[trace.Bands];
-        for (int row = 0; row < trace.Rows; row++)
+        for (int row = firstRow; row < endRow; row++)
         {
             cancellation.ThrowIfCancellationRequested();
             for (int band = 0; band < trace.Bands; band++)
@@ -54,10 +60,8 @@ internal sealed class SelectorMeter
                 (g0[band], g1[band]) = (trace.G0(band)[row], trace.G1(band)[row]);
             }
 
-            meter.Add(g0, g1);
+            Add(g0, g1);
         }
-
-        return meter.Means();
     }
 
     public void Add(double[] g0, double[] g1)

@@ -67,18 +67,7 @@ internal sealed class Meters(NormalProblem normal, IndexGroup[] groups, Cancella
     {
         ChannelTrace trace = normal.Trace!;
         var meter = new SelectorMeter(codebook);
-        double[] g0 = new double[trace.Bands], g1 = new double[trace.Bands];
-        for (int row = firstRow; row < endRow; row++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            for (int band = 0; band < trace.Bands; band++)
-            {
-                (g0[band], g1[band]) = (trace.G0(band)[row], trace.G1(band)[row]);
-            }
-
-            meter.Add(g0, g1);
-        }
-
+        meter.AddRows(trace, firstRow, endRow, cancellation);
         return (meter.Means(), (double)(endRow - firstRow) / trace.Rows);
     }
 
