@@ -1,4 +1,3 @@
-using EdgeFeedback.Node;
 using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Cli;
