@@ -65,7 +65,7 @@ internal static class CHeader
             {{Lines(codebook.SafeMw.Select(Literal))}}
             };
 
-            /* Writes the safe vector: each band's lowest power. */
+            /* Writes the safe vector, for when there is no fresh index. */
             static inline void {{name}}_safe(float power_mw[{{upper}}_BANDS])
             {
                 for (unsigned band = 0; band < {{upper}}_BANDS; band++) {

@@ -44,13 +44,14 @@ internal static class ReportCommand
 
     private static HtmlPage Page(Codebook codebook, string name, int[] bandsDrawn)
     {
+        bool hasOffLevel = codebook.Bands.Any(band => band.LevelsMw.Contains(0));
         HtmlPage page = new HtmlPage($"Codebook {name}")
             .Table(CodebookTables.Facts(codebook))
             .Section("Interference against the limits")
             .Paragraph("Predicted for the channel of the design. 'edgefeedback loopback --report' measures it on others.")
             .Table(CodebookTables.Limits(codebook))
             .Section("Levels")
-            .Chart(CodebookCharts.Levels(codebook), codebook.SafeMw.Contains(0) ? "Levels that are off are not drawn." : null)
+            .Chart(CodebookCharts.Levels(codebook), hasOffLevel ? "Levels that are off are not drawn." : null)
             .Section("Partition regions")
             .Paragraph(RegionsNote(codebook, bandsDrawn.Length));
         Array.ForEach(bandsDrawn, band => page.Chart(CodebookCharts.Regions(codebook, band)));

@@ -99,13 +99,13 @@ internal sealed record SweepPlan(SweepAxis Axis, DesignProblem[][] Curves, doubl
 
             // The slack keeps the last value of 0:0.3:0.1, which rounding would drop.
             int steps = (int)Math.Min(((last - parts[0]) / step) + 1e-9, most);
-            if (values.Count + steps >= most)
-            {
-                throw new BadInputException($"{list.Source} may give {most} values at most. Use fewer.");
-            }
 
             // Decimal arithmetic gives 0.3 where doubles give 0.30000000000000004.
             values.UnionWith(Enumerable.Range(0, steps + 1).Select(at => (double)((decimal)parts[0] + (at * (decimal)step))));
+            if (steps == most || values.Count > most)
+            {
+                throw new BadInputException($"{list.Source} may give {most} values at most. Use fewer.");
+            }
         }
 
         return [.. values.Select(value => list with { Items = [Format.Exact(value)] })];
