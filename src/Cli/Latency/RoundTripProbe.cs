@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EdgeFeedback.Manager;
 using EdgeFeedback.Protocol;
 
@@ -43,6 +44,7 @@ internal sealed class RoundTripProbe(ILink link, IndexSender sender, Action<long
     }
 
     /// <summary>Runs until every frame is sent and settled. A cancellation ends it early, with what was measured.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)] // A pause to compile the loop again would count as latency.
     public RoundTrips Run(long frames, long blockNs, long deadlineNs, IProgress<double>? progress, CancellationToken cancellation)
     {
         var trips = new RoundTrips(sender.NextSequence, clock.NowNs() + blockNs + LongestWaitNs, blockNs, deadlineNs);

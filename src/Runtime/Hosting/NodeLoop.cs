@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EdgeFeedback.Protocol;
 
 namespace EdgeFeedback.Runtime;
@@ -44,6 +45,8 @@ public static class NodeLoop
         core.Stop(clock.NowNs());
     }
 
+    // Compiled in full at once: the JIT would otherwise stop the running loop for milliseconds to compile it again.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Serve<TClock>(NodeCore core, ILink link, bool busyPoll, TClock clock, CancellationToken cancellation)
         where TClock : IClock
     {
