@@ -152,7 +152,12 @@ internal sealed record TraceLayout(char Separator, int LinesAbove, string[] Head
     {
         string[][] above = [.. lines.Select(line => Split(line, separator))
             .TakeWhile(row => row.Count(cell => TraceCell.Read(cell).Kind == CellKind.Number) < 2)];
-        string[] header = [.. (above.MaxBy(row => row.Count(cell => cell.Length > 0)) ?? []).Where(cell => cell.Length > 0)];
+
+        // A title can have as many cells as the header, and so can a row of units. Of equals, the one nearest the data wins.
+        string[] header = above.Reverse().Select(row => Array.FindAll(row, cell => cell.Length > 0)).MaxBy(row => (
+            row.Count(cell => wanted.Any(name => SameName(cell, name))),
+            row is [[not '#', ..], ..],
+            row.Distinct().Count())) ?? [];
         string name =
             wanted.FirstOrDefault(name => Position(name) is null && !header.Any(cell => SameName(cell, name))) ?? wanted[0];
         string names = Terminal.Printable(string.Join(", ", header));

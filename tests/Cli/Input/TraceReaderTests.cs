@@ -95,6 +95,8 @@ public class TraceReaderTests
     [InlineData("a,b\n", "a", "nothing follows its header")]
     [InlineData("a,b\n,1\n", "a", "every row has a gap")]
     [InlineData("Title\nx,y\n1,2\n", "a", "no column 'a'. Choose --g0-columns and --g1-columns from: x, y")]
+    [InlineData("# Hall, east side, at noon\nx,y\n1,2\n", "a", "from: x, y.")]
+    [InlineData("Hall, east side\nx,y\ndB,dB\n1,2\n", "a", "from: x, y.")]
     [InlineData("1,2\n3,4\n", "a", "has no header")]
     [InlineData("a,b,a\n1,2,3\n", "a", "Choose by number: 1 or 3")]
     [InlineData("a,b\n1,2\n", "0", "no column 0")]
